@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/maxflow/flow_network.h"
 
-#include "topoflow/maxflow/adjacency_graph.h"
-#include "topoflow/maxflow/boykov_kolmogorov.h"
+#include "topoflow/maxflow/maximum_flow.h"
 
 #include <stdexcept>
 #include <string>
@@ -23,6 +22,14 @@ ThrowOutOfRange(const char * kind, std::size_t number, std::size_t count)
                               std::to_string(count) + ", numbered from 0");
 }
 
+template <typename TCapacity>
+[[noreturn]] void
+ThrowBadCapacities(TCapacity capacity, TCapacity reverseCapacity)
+{
+  throw std::invalid_argument("an arc's two capacities must not be negative and must have a finite sum, but are " +
+                              std::to_string(capacity) + " and " + std::to_string(reverseCapacity));
+}
+
 void
 CheckExists(const char * kind, std::size_t number, std::size_t count)
 {
@@ -32,246 +39,83 @@ CheckExists(const char * kind, std::size_t number, std::size_t count)
   }
 }
 
+[[noreturn]] void
+ThrowTooMany(const char * kind, std::size_t maximum)
+{
+  throw std::invalid_argument("a network has at most " + std::to_string(maximum) + " " + kind);
+}
+
 void
 CheckCount(const char * kind, std::size_t count, std::size_t maximum)
 {
   if (count > maximum)
   {
-    throw std::invalid_argument("a network has at most " + std::to_string(maximum) + " " + kind);
+    ThrowTooMany(kind, maximum);
   }
 }
 } // namespace
 
-/** The arcs at the terminals are folded into one excess per node, and unfolded again after the search. */
 template <typename TCapacity>
 struct FlowNetwork<TCapacity>::Implementation
 {
-  using Graph = AdjacencyGraph<TCapacity>;
-  using Solver = BoykovKolmogorov<Graph>;
-  static constexpr TCapacity Largest = std::numeric_limits<TCapacity>::max();
-
-  struct Arc
+  template <typename TStored>
+  struct Store
   {
-    std::uint32_t from;
-    std::uint32_t to;
-    TCapacity     capacity;
-    TCapacity     reverseCapacity;
+    using Stored = TStored;
+    using Flow = MaximumFlow<TCapacity, TStored>;
+    ArcList<TStored>      arcs;
+    std::unique_ptr<Flow> flow; // Set only while it is valid.
   };
 
-  /** An arc at a terminal, turned to lead from the source or to the sink. */
-  struct TerminalArc
+  /** On easy networks the time is mostly that of filling memory, so integers take 32 bits for as long as they fit. */
+  using Narrow = std::conditional_t<std::is_integral_v<TCapacity>, std::int32_t, TCapacity>;
+
+  template <typename TUser>
+  auto
+  Visit(TUser use)
   {
-    std::uint32_t node;
-    TCapacity     amount; // Its capacity before the search, and its flow afterwards.
-  };
+    return isWide ? use(wide) : use(narrow);
+  }
+
+  [[gnu::noinline]] void
+  Widen()
+  {
+    wide.arcs.reserve(narrow.arcs.capacity());
+    for (const auto & arc : narrow.arcs)
+    {
+      wide.arcs.push_back({ arc.from, arc.to, arc.capacity, arc.reverseCapacity });
+    }
+    narrow = {};
+    isWide = true;
+  }
+
+  /** Calls `read(flow, arcs)`. */
+  template <typename TReader>
+  auto
+  ReadResult(TReader read)
+  {
+    return Visit([&](const auto & store) {
+      if (store.flow == nullptr)
+      {
+        throw std::logic_error("the network has no results until Solve() has run on it as it is now");
+      }
+      return read(*store.flow, store.arcs);
+    });
+  }
+
+  ArcState<TCapacity>
+  GetState(std::size_t arc)
+  {
+    return ReadResult([arc](const auto & flow, const auto & arcs) {
+      CheckExists("arc", arc, arcs.size());
+      return flow.GetState(arc, arcs[arc]);
+    });
+  }
 
   std::size_t      numberOfNodes = 0;
-  LargeBuffer<Arc> arcs;
-
-  std::size_t                source = 0;
-  std::size_t                sink = 0;
-  bool                       hasFewRoots = false;
-  std::unique_ptr<Graph>     graph; // Set only while the results are valid.
-  LargeBuffer<TerminalArc>   sourceArcs;
-  LargeBuffer<TerminalArc>   sinkArcs;
-  LargeBuffer<std::uint32_t> places; // Of each arc, in the graph or in one of those two lists.
-  TCapacity                  value = 0;
-
-  bool
-  IsAtSource(const Arc & arc) const
-  {
-    return arc.from == source || arc.to == source;
-  }
-
-  bool
-  IsAtSink(const Arc & arc) const
-  {
-    return arc.from == sink || arc.to == sink;
-  }
-
-  /** No flow that fits can tell a sum of capacities from the largest number that it exceeds. */
-  static void
-  AddSaturating(TCapacity & sum, TCapacity term)
-  {
-    sum = term > Largest - sum ? Largest : sum + term;
-  }
-
-  TCapacity
-  EstimateMedianCapacity() const
-  {
-    std::vector<TCapacity> samples{ 0 };
-    for (std::size_t i = 0; i < arcs.size(); i += 1 + 2 * (arcs.size() / 2048))
-    {
-      samples.push_back(std::max(arcs[i].capacity, arcs[i].reverseCapacity));
-    }
-    const auto median = samples.begin() + samples.size() / 2;
-    std::nth_element(samples.begin(), median, samples.end());
-    return *median;
-  }
-
-  void
-  Build(Graph & residual)
-  {
-    places.resize(arcs.size());
-    for (auto * list : { &sourceArcs, &sinkArcs })
-    {
-      list->clear();
-      list->reserve(std::min(numberOfNodes, arcs.size()));
-    }
-    std::size_t innerArcs = 0;
-    for (const Arc & arc : arcs)
-    {
-      if (arc.from != arc.to && !IsAtSource(arc) && !IsAtSink(arc))
-      {
-        residual.CountEdge(arc.from, arc.to);
-        ++innerArcs;
-      }
-    }
-    hasFewRoots = 2 * (arcs.size() - innerArcs) < numberOfNodes;
-    residual.Allocate(hasFewRoots ? Solver::ChooseThreshold(EstimateMedianCapacity()) : 0);
-    for (std::uint32_t i = 0; i < arcs.size(); ++i)
-    {
-      const Arc & arc = arcs[i];
-      if (arc.from == arc.to)
-      {
-        continue;
-      }
-      if (IsAtSource(arc))
-      {
-        const bool forward = arc.from == source;
-        places[i] = static_cast<std::uint32_t>(sourceArcs.size());
-        sourceArcs.push_back({ forward ? arc.to : arc.from, forward ? arc.capacity : arc.reverseCapacity });
-      }
-      else if (IsAtSink(arc))
-      {
-        const bool forward = arc.to == sink;
-        places[i] = static_cast<std::uint32_t>(sinkArcs.size());
-        sinkArcs.push_back({ forward ? arc.from : arc.to, forward ? arc.capacity : arc.reverseCapacity });
-      }
-      else
-      {
-        places[i] = residual.AddEdge(arc.from, arc.to, arc.capacity, arc.reverseCapacity);
-      }
-    }
-  }
-
-  /** Gives each node its excess, and returns what it passes straight from the source to the sink. */
-  LargeBuffer<TCapacity>
-  FoldTerminals(Graph & residual) const
-  {
-    LargeBuffer<TCapacity> through(numberOfNodes, 0);
-    for (const TerminalArc & arc : sourceArcs)
-    {
-      AddSaturating(residual[arc.node].excess, arc.amount);
-    }
-    for (const TerminalArc & arc : sinkArcs)
-    {
-      AddSaturating(through[arc.node], arc.amount);
-    }
-    through[sink] = Largest;
-    for (std::size_t p = 0; p < numberOfNodes; ++p)
-    {
-      const TCapacity supply = residual[p].excess;
-      residual[p].excess = supply - through[p];
-      residual.SetTree(p, GetTreeOfExcess(residual[p].excess));
-      through[p] = std::min(supply, through[p]);
-    }
-    return through;
-  }
-
-  /** Shares out among each node's terminal arcs what it took from the source and gave to the sink. */
-  void
-  UnfoldTerminals(Graph & residual, LargeBuffer<TCapacity> & through)
-  {
-    const auto share = [](TerminalArc & arc, TCapacity & rest, bool isSaturated) {
-      arc.amount = isSaturated ? arc.amount : std::clamp<TCapacity>(rest, 0, arc.amount);
-      rest -= std::min(rest, arc.amount);
-    };
-    for (std::size_t p = 0; p < numberOfNodes; ++p)
-    {
-      const TCapacity sent = residual.Drained(p);
-      residual.Drained(p) = through[p] - std::min<TCapacity>(sent, 0);
-      through[p] += std::max<TCapacity>(sent, 0);
-    }
-    value = 0;
-    for (TerminalArc & arc : sourceArcs)
-    {
-      share(arc, through[arc.node], residual[arc.node].excess <= 0);
-      AddSaturating(value, arc.amount);
-    }
-    if (value == Largest)
-    {
-      throw std::overflow_error("the maximum flow is too large for the type of the capacities");
-    }
-    for (TerminalArc & arc : sinkArcs)
-    {
-      share(arc, residual.Drained(arc.node), residual[arc.node].excess >= 0);
-    }
-  }
-
-  void
-  Search(Graph & residual, const std::function<void()> & poll) const
-  {
-    Context::Backend backend;
-    backend.throwIfCancelled = poll;
-    Solver solver(residual, 0, numberOfNodes, 0, Context(backend));
-    // Roots wait their turn in batches, so that the search stays in the cache where numbering follows neighbourhood.
-    // Few roots all start together, or the first would flood the graph.
-    constexpr std::size_t Batch = 4096;
-    for (std::size_t p = 0; p < numberOfNodes; ++p)
-    {
-      if (residual[p].tree != NoTree)
-      {
-        solver.Activate(p);
-      }
-      if (p % Batch == 0 && !hasFewRoots)
-      {
-        solver.Run();
-      }
-    }
-    solver.Run();
-    solver.RunDownToNarrowArcs();
-  }
-
-  Graph &
-  GetSolvedGraph() const
-  {
-    if (graph == nullptr)
-    {
-      throw std::logic_error("the network has no results until Solve() has run on it as it is now");
-    }
-    return *graph;
-  }
-
-  struct ArcState
-  {
-    TCapacity flow;
-    TCapacity residual;
-    TCapacity reverseResidual;
-  };
-
-  ArcState
-  GetState(std::size_t i) const
-  {
-    const Graph & residual = GetSolvedGraph();
-    CheckExists("arc", i, arcs.size());
-    const Arc & arc = arcs[i];
-    TCapacity   flow = 0;
-    if (arc.from != arc.to)
-    {
-      if (!IsAtSource(arc) && !IsAtSink(arc))
-      {
-        const TCapacity forward = residual.template GetResidual<Outward>(arc.from, places[i], arc.to);
-        const TCapacity backward = residual.template GetResidual<Inward>(arc.from, places[i], arc.to);
-        // The smaller residual has lost the least to rounding.
-        flow = forward < backward ? arc.capacity - forward : backward - arc.reverseCapacity;
-        return { flow, forward, backward };
-      }
-      flow = (IsAtSource(arc) ? sourceArcs : sinkArcs)[places[i]].amount;
-      flow = arc.to == source || arc.from == sink ? 0 - flow : flow;
-    }
-    return { flow, arc.capacity - flow, arc.reverseCapacity + flow };
-  }
+  bool             isWide = false;
+  Store<Narrow>    narrow;
+  Store<TCapacity> wide;
 };
 
 template <typename TCapacity>
@@ -297,7 +141,7 @@ std::size_t
 FlowNetwork<TCapacity>::AddNode()
 {
   CheckCount("nodes", GetNumberOfNodes() + 1, MaximumNumberOfNodes);
-  m_Implementation->graph.reset();
+  m_Implementation->Visit([](auto & store) { store.flow.reset(); });
   return m_Implementation->numberOfNodes++;
 }
 
@@ -307,16 +151,25 @@ FlowNetwork<TCapacity>::AddArc(std::size_t from, std::size_t to, TCapacity capac
 {
   Implementation & network = *m_Implementation;
   CheckExists("node", std::max(from, to), network.numberOfNodes);
-  CheckCount("arcs", network.arcs.size() + 1, MaximumNumberOfArcs);
-  if (!(capacity >= 0 && reverseCapacity >= 0 && capacity <= Implementation::Largest - reverseCapacity))
+  if (!(capacity >= 0 && reverseCapacity >= 0 && capacity <= std::numeric_limits<TCapacity>::max() - reverseCapacity))
   {
-    throw std::invalid_argument("an arc's two capacities must not be negative and must have a finite sum, but are " +
-                                std::to_string(capacity) + " and " + std::to_string(reverseCapacity));
+    ThrowBadCapacities(capacity, reverseCapacity);
   }
-  network.graph.reset();
-  network.arcs.push_back(
-    { static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(to), capacity, reverseCapacity });
-  return network.arcs.size() - 1;
+  if (!network.isWide && capacity + reverseCapacity > std::numeric_limits<typename Implementation::Narrow>::max())
+  {
+    network.Widen();
+  }
+  return network.Visit([=](auto & store) {
+    using Stored = typename std::decay_t<decltype(store)>::Stored;
+    CheckCount("arcs", store.arcs.size() + 1, MaximumNumberOfArcs);
+    store.flow.reset();
+    auto & arc = store.arcs.emplace_back();
+    arc.from = static_cast<std::uint32_t>(from);
+    arc.to = static_cast<std::uint32_t>(to);
+    arc.capacity = static_cast<Stored>(capacity);
+    arc.reverseCapacity = static_cast<Stored>(reverseCapacity);
+    return store.arcs.size() - 1;
+  });
 }
 
 template <typename TCapacity>
@@ -324,7 +177,7 @@ void
 FlowNetwork<TCapacity>::ReserveArcs(std::size_t numberOfArcs)
 {
   CheckCount("arcs", numberOfArcs, MaximumNumberOfArcs);
-  m_Implementation->arcs.reserve(numberOfArcs);
+  m_Implementation->Visit([=](auto & store) { store.arcs.reserve(numberOfArcs); });
 }
 
 template <typename TCapacity>
@@ -338,7 +191,7 @@ template <typename TCapacity>
 std::size_t
 FlowNetwork<TCapacity>::GetNumberOfArcs() const
 {
-  return m_Implementation->arcs.size();
+  return m_Implementation->Visit([](const auto & store) { return store.arcs.size(); });
 }
 
 template <typename TCapacity>
@@ -351,27 +204,21 @@ FlowNetwork<TCapacity>::Solve(std::size_t source, std::size_t sink, const std::f
   {
     throw std::invalid_argument("the source and the sink are both node " + std::to_string(source));
   }
-  network.graph.reset();
-  network.source = source;
-  network.sink = sink;
-
-  auto graph = std::make_unique<typename Implementation::Graph>(network.numberOfNodes);
-  network.Build(*graph);
-  LargeBuffer<TCapacity> through = network.FoldTerminals(*graph);
-  network.Search(*graph, poll);
-  network.UnfoldTerminals(*graph, through);
-  graph->SetTree(source, SourceTree);
-  graph->SetTree(sink, SinkTree);
-  network.graph = std::move(graph);
-  return network.value;
+  Context::Backend backend;
+  backend.throwIfCancelled = poll;
+  return network.Visit([&](auto & store) {
+    using Flow = typename std::decay_t<decltype(store)>::Flow;
+    store.flow.reset();
+    store.flow = std::make_unique<Flow>(network.numberOfNodes, store.arcs, source, sink, Context(backend));
+    return store.flow->GetValue();
+  });
 }
 
 template <typename TCapacity>
 TCapacity
 FlowNetwork<TCapacity>::GetFlowValue() const
 {
-  m_Implementation->GetSolvedGraph();
-  return m_Implementation->value;
+  return m_Implementation->ReadResult([](const auto & flow, const auto & /*arcs*/) { return flow.GetValue(); });
 }
 
 template <typename TCapacity>
@@ -399,9 +246,10 @@ template <typename TCapacity>
 NodeSide
 FlowNetwork<TCapacity>::GetSide(std::size_t node) const
 {
-  auto & graph = m_Implementation->GetSolvedGraph();
-  CheckExists("node", node, GetNumberOfNodes());
-  return static_cast<NodeSide>(graph[node].tree);
+  return m_Implementation->ReadResult([&](const auto & flow, const auto & /*arcs*/) {
+    CheckExists("node", node, GetNumberOfNodes());
+    return static_cast<NodeSide>(flow.GetTree(node));
+  });
 }
 
 template class FlowNetwork<std::int64_t>;

@@ -34,6 +34,12 @@ MakeArcs(std::size_t nodes, std::mt19937 & random)
     arc = { random() % nodes, random() % nodes, static_cast<std::int64_t>(random() % limit), 0 };
     arc.reverseCapacity = random() % 3 == 0 ? static_cast<std::int64_t>(random() % limit) : 0;
   }
+  // Half the networks have arcs at the terminals on most nodes, which calls for the other search.
+  for (std::size_t node = random() % 2 == 0 ? 2 : nodes; node < nodes; ++node)
+  {
+    const auto capacity = static_cast<std::int64_t>(random() % 4 == 0 ? 0 : random() % limit);
+    arcs.push_back(random() % 2 == 0 ? Arc{ 0, node, capacity, 0 } : Arc{ node, 1, capacity, 0 });
+  }
   return arcs;
 }
 
@@ -121,6 +127,24 @@ TEST(FlowNetwork, TakesTheLargestIntegerAsAnInfiniteCapacity)
   EXPECT_EQ(network.GetFlow(0) + network.GetFlow(1), Infinite - 1);
   network.AddArc(0, 3, 5);
   EXPECT_THROW(network.Solve(0, 3), std::overflow_error);
+}
+
+TEST(FlowNetwork, KeepsEarlierArcsWhenCapacitiesOutgrow32Bits)
+{
+  constexpr std::int64_t Most = std::numeric_limits<std::int32_t>::max();
+  FlowNetwork            network(4);
+  network.AddArc(0, 1, Most);
+  network.AddArc(0, 1, Most);
+  network.AddArc(1, 2, Most - 5, 5);
+  network.AddArc(2, 3, Most);
+  network.AddArc(2, 3, Most);
+  EXPECT_EQ(network.Solve(0, 3), Most - 5);
+  EXPECT_EQ(network.GetReverseResidual(2), Most);
+
+  EXPECT_EQ(network.AddArc(1, 2, Most, 1), 5U);
+  EXPECT_THROW(network.GetFlowValue(), std::logic_error);
+  EXPECT_EQ(network.Solve(0, 3), 2 * Most - 5);
+  EXPECT_EQ(network.GetReverseResidual(5), Most + 1);
 }
 
 TEST(FlowNetwork, KeepsSmallRealFlowsThroughHugeCapacities)

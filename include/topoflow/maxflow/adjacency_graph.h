@@ -10,8 +10,8 @@ namespace topoflow::detail
 /** A residual graph of any shape for SearchTrees, with each node's arcs side by side in one array.
  *
  * Build it by CountEdge() for every edge, then Allocate(), then AddEdge() for the same edges. GridGraph documents the
- * functions that the searches use. */
-template <typename TCapacity>
+ * functions that the searches use. An arc's residual is kept as a TStored, which holds the sum of both ways. */
+template <typename TCapacity, typename TStored>
 class AdjacencyGraph
 {
 public:
@@ -61,14 +61,20 @@ public:
     m_Arcs.resize(next);
   }
 
-  /** Returns the arc from `p` to `q`. */
+  /** Returns the arc from `p` to `q`. Marks both as active if they are in different trees. */
   Arc
-  AddEdge(std::uint32_t p, std::uint32_t q, Capacity capacity, Capacity reverseCapacity)
+  AddEdge(std::uint32_t p, std::uint32_t q, TStored capacity, TStored reverseCapacity)
   {
-    const Arc arc = m_Nodes[p].endArc++;
-    const Arc reverse = m_Nodes[q].endArc++;
+    Node & tail = m_Nodes[p];
+    Node & head = m_Nodes[q];
+    const Arc arc = tail.endArc++;
+    const Arc reverse = head.endArc++;
     m_Arcs[arc] = { capacity, q, reverse, reverseCapacity > m_Threshold };
     m_Arcs[reverse] = { reverseCapacity, p, arc, capacity > m_Threshold };
+    if (tail.tree != head.tree)
+    {
+      tail.active = head.active = true;
+    }
     return arc;
   }
 
@@ -98,6 +104,12 @@ public:
   operator[](std::size_t p)
   {
     return m_Nodes[p];
+  }
+
+  Tree
+  GetTree(std::size_t p) const
+  {
+    return m_Nodes[p].tree;
   }
 
   void
@@ -175,8 +187,8 @@ public:
   {
     ArcRecord & along = m_Arcs[VWay == Outward ? arc : GetReverse(arc)];
     ArcRecord & against = m_Arcs[VWay == Outward ? GetReverse(arc) : arc];
-    along.residual -= amount;
-    against.residual += amount;
+    along.residual -= static_cast<TStored>(amount);
+    against.residual += static_cast<TStored>(amount);
     along.isReverseOpen = against.residual > m_Threshold;
     against.isReverseOpen = along.residual > m_Threshold;
     return !against.isReverseOpen;
@@ -199,7 +211,7 @@ public:
 private:
   struct ArcRecord
   {
-    Capacity      residual;
+    TStored residual;
     std::uint32_t head;
     std::uint32_t reverse : 31;
     std::uint32_t isReverseOpen : 1; // Spares a search the trip to the reverse arc.

@@ -2,7 +2,7 @@
 #ifndef topoflow_maxflow_boykov_kolmogorov_h
 #define topoflow_maxflow_boykov_kolmogorov_h
 
-#include "topoflow/context.h"
+#include "topoflow/maxflow/poller.h"
 #include "topoflow/maxflow/search_trees.h"
 
 #include <utility>
@@ -27,7 +27,7 @@ class BoykovKolmogorov : public SearchTrees<TGraph, BoykovKolmogorov<TGraph>>
 public:
   BoykovKolmogorov(TGraph & graph, std::size_t begin, std::size_t end, std::uint32_t time, Context context)
     : Base(graph, begin, end, time)
-    , m_Context(std::move(context))
+    , m_Poller(std::move(context))
   {}
 
   void
@@ -54,10 +54,10 @@ public:
         Node & node = m_Graph[p];
         while (node.tree != NoTree && (node.tree == SourceTree ? Grow<SourceTree>(p) : Grow<SinkTree>(p)))
         {
-          Tick();
+          m_Poller.Tick();
         }
         node.active = false;
-        Tick();
+        m_Poller.Tick();
       }
     }
   }
@@ -78,9 +78,8 @@ public:
     constexpr int Stages = 3;
     for (int stage = 1; m_Graph.GetThreshold() > 0; ++stage)
     {
-      m_Context.Poll();
       const Capacity threshold = stage < Stages ? m_Graph.GetThreshold() / ScalingFactor : 0;
-      m_Graph.LowerThreshold(threshold, [this](std::size_t p) { Activate(p); });
+      m_Graph.LowerThreshold(threshold, [this](std::size_t p) { Activate(p); m_Poller.Tick(); });
       Run();
     }
   }
@@ -121,16 +120,6 @@ public:
 
 private:
   static constexpr Capacity ScalingFactor = 16;
-
-  void
-  Tick()
-  {
-    constexpr std::uint32_t PollingInterval = 1024;
-    if (++m_Ticks % PollingInterval == 0)
-    {
-      m_Context.Poll();
-    }
-  }
 
   /** Recruits the free neighbours of `p`. If it meets the other tree first, it augments and returns true. */
   template <Tree VTree>
@@ -199,7 +188,7 @@ private:
           node.parent = TGraph::Orphan;
           orphans.push_back(p);
         }
-        Tick();
+        m_Poller.Tick();
       }
     }
     nodes.swap(orphans);
@@ -226,8 +215,7 @@ private:
     return m_Graph.template Push<ParentWay<VTree>>(p, arc, q, amount);
   }
 
-  Context                    m_Context;
-  std::uint32_t              m_Ticks = 0;
+  Poller m_Poller;
   std::vector<std::uint32_t> m_Growing;
   std::vector<std::uint32_t> m_Waiting;
 };

@@ -106,14 +106,43 @@ protected:
     m_Orphans.push_back(static_cast<std::uint32_t>(p));
   }
 
-  /** Pushes all it can from the source to `p`, over `arc` to `q` and on to the sink, then restores the trees. */
-  void
-  Augment(std::size_t p, Arc arc, std::size_t q)
+  /** Pushes over `arc`, from the source's tree to the sink's, as much as the branches at its ends can carry. */
+  Capacity
+  PushOverBridge(std::size_t p, Arc arc, std::size_t q)
   {
     Capacity amount = m_Graph.template GetResidual<Outward>(p, arc, q);
     amount = FindBottleneck<SourceTree>(p, amount);
     amount = FindBottleneck<SinkTree>(q, amount);
     m_Graph.template Push<Outward>(p, arc, q, amount);
+    return amount;
+  }
+
+  /** Lists the orphans that this makes, the nearest to the root last. */
+  template <Tree VTree>
+  void
+  PushAlongBranch(std::size_t p, Capacity amount)
+  {
+    for (Arc arc = m_Graph[p].parent; arc != TGraph::Terminal; arc = m_Graph[p].parent)
+    {
+      const std::size_t parent = m_Graph.GetParent(p);
+      if (m_Graph.template Push<ParentWay<VTree>>(p, arc, parent, amount))
+      {
+        MakeOrphan(p);
+      }
+      p = parent;
+    }
+    m_Graph.Drain(p, VTree == SourceTree ? amount : -amount);
+    if (m_Graph[p].excess == 0)
+    {
+      MakeOrphan(p);
+    }
+  }
+
+  /** Pushes all it can from the source to `p`, over `arc` to `q` and on to the sink, then restores the trees. */
+  void
+  Augment(std::size_t p, Arc arc, std::size_t q)
+  {
+    const Capacity amount = PushOverBridge(p, arc, q);
     PushAlongBranch<SourceTree>(p, amount);
     PushAlongBranch<SinkTree>(q, amount);
     AdoptOrphans();
@@ -213,26 +242,6 @@ private:
       p = parent;
     }
     return std::min(amount, VTree == SourceTree ? m_Graph[p].excess : -m_Graph[p].excess);
-  }
-
-  template <Tree VTree>
-  void
-  PushAlongBranch(std::size_t p, Capacity amount)
-  {
-    for (Arc arc = m_Graph[p].parent; arc != TGraph::Terminal; arc = m_Graph[p].parent)
-    {
-      const std::size_t parent = m_Graph.GetParent(p);
-      if (m_Graph.template Push<ParentWay<VTree>>(p, arc, parent, amount))
-      {
-        MakeOrphan(p);
-      }
-      p = parent;
-    }
-    m_Graph.Drain(p, VTree == SourceTree ? amount : -amount);
-    if (m_Graph[p].excess == 0)
-    {
-      MakeOrphan(p);
-    }
   }
 
   /** The number of arcs from `start` to its terminal, or Unreachable if an orphan is in the way. */
