@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/streaming/tiled_cut.h"
 
+#include "topoflow/streaming/sparse_cut.h"
+
 #include <cmath>
 #include <cstring>
 #include <limits>
@@ -190,10 +192,22 @@ TiledCut::Decide(const Box &                        box,
 std::size_t
 TiledCut::Widen(Sides & wanted, const Sides & known, const TileReader & read, const Context & context) const
 {
-  std::size_t    voxelsRead = 0;
-  std::ptrdiff_t padding = m_Padding;
+  std::size_t      voxelsRead = 0;
+  std::ptrdiff_t   padding = m_Padding;
+  bool             triedSparsely = false;
+  const TileReader readAndCount = [&](const Box & box) {
+    voxelsRead += box.GetNumberOfVoxels();
+    return Read(box, read);
+  };
   for (Boxes spots = FindSpots(wanted); !spots.empty(); spots = FindSpots(wanted))
   {
+    // Tiles are quicker while they fit, with a core as wide as the doubled padding.
+    if (!triedSparsely && !m_Budget.Holds(Grow(Box{}, 6 * padding, m_Whole)))
+    {
+      triedSparsely = true;
+      DecideSparsely(wanted, m_Whole, m_Budget.GetPreferredVoxels(), readAndCount, context);
+      continue;
+    }
     padding *= 2;
     Boxes groups;
     Gather(spots.begin(), spots.end(), padding, groups);
@@ -202,9 +216,8 @@ TiledCut::Widen(Sides & wanted, const Sides & known, const TileReader & read, co
       SplitToFit(group, padding, [&](const Box & part) {
         if (HasUndecided(wanted, part))
         {
-          const Tile tile = Read(Grow(part, padding, m_Whole), read);
+          const Tile tile = readAndCount(Grow(part, padding, m_Whole));
           Learn(BoundTile(tile, known, m_Whole, context), wanted);
-          voxelsRead += tile.box.GetNumberOfVoxels();
         }
       });
     }

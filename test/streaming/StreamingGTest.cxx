@@ -6,6 +6,7 @@
 #include "topoflow/streaming/clusters.h"
 #include "topoflow/streaming/cost_bracket.h"
 #include "topoflow/streaming/piecewise_fit.h"
+#include "topoflow/streaming/sparse_cut.h"
 
 #include <gtest/gtest.h>
 
@@ -221,6 +222,39 @@ TEST(TiledCut, WidensUntilAFarVoxelDecidesOrSaysThatTheLimitForbidsIt)
       EXPECT_NE(std::string(error.what()).find("padding of 96"), std::string::npos) << error.what();
       EXPECT_LE(problem.largestRead, 5000U);
     }
+  }
+}
+
+TEST(TiledCut, FollowsAThreadOfTiesFartherThanAnyTileReaches)
+{
+  for (const double farCost : { -5.0, -3.0 })
+  {
+    // Each voxel of the thread pays exactly for its four sides.
+    Problem problem({ 3, { 150, 20, 20 } }, 6, 1.5);
+    problem.AddChannel([farCost](const Point & point) {
+      return point[1] != 11 || point[2] != 7 ? 8 : (point[0] == 149 ? farCost : -4);
+    });
+    const Mask expected = problem.CutWhole();
+    EXPECT_EQ(expected[problem.whole.ToIndex({ 0, 11, 7 })], farCost < -4 ? 1 : 0);
+    TiledCut cut = problem.MakeCut(12000, 12000);
+    EXPECT_EQ(problem.CutInTiles(cut, problem.whole), expected);
+    EXPECT_LE(problem.largestRead, 12000U);
+  }
+}
+
+TEST(SparseCut, DecidesAsTheWholeImageDoes)
+{
+  for (unsigned int seed = 0; seed < 12; ++seed)
+  {
+    std::mt19937 random(seed);
+    Problem      problem = MakeRandomShape(seed, 1.5, random);
+    problem.AddChannel([&](const Point &) { return static_cast<int>(random() % 7) - 3; });
+    const Mask expected = problem.CutWhole();
+    Sides      sides(problem.whole);
+    DecideSparsely(sides, problem.whole, 12 * expected.size(), problem.GetReader(), {});
+    const auto agrees = [](std::uint8_t side, std::uint8_t truth) { return side == truth || side == Undecided; };
+    EXPECT_TRUE(std::equal(sides.values.begin(), sides.values.end(), expected.begin(), agrees)) << seed;
+    EXPECT_NE(sides.values.back(), Undecided) << seed;
   }
 }
 
