@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/maxflow/cauchy_crofton.h"
 
+#include "topoflow/numerics.h"
+
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -10,7 +12,6 @@ namespace topoflow::detail
 {
 namespace
 {
-constexpr double Pi = 3.14159265358979323846;
 using Vector = std::array<double, 3>;
 
 double

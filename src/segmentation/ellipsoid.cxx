@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/segmentation/ellipsoid.h"
 
+#include "topoflow/numerics.h"
+
 #include <numeric>
 
 namespace topoflow::detail
 {
 namespace
 {
-constexpr double Pi = 3.14159265358979323846;
 
 double
 GetCofactor(const Matrix3 & matrix, std::size_t row, std::size_t column)
@@ -44,10 +45,10 @@ Ellipsoid::Ellipsoid(unsigned int dimension, const Position & center, double rad
   }
 }
 
-std::array<Slab, 3>
-Ellipsoid::GetBox(const Grid & grid, double limit, const Slab & slab) const
+std::array<Span, 3>
+Ellipsoid::GetBox(const Grid & grid, double limit, const Span & slab) const
 {
-  std::array<Slab, 3> box;
+  std::array<Span, 3> box;
   for (std::size_t axis = 0; axis < 3; ++axis)
   {
     const double extent = limit * m_Radius * std::sqrt(m_Form[axis][axis]);
@@ -57,7 +58,7 @@ Ellipsoid::GetBox(const Grid & grid, double limit, const Slab & slab) const
     };
     box[axis] = { toIndex(m_Center[axis] - extent), toIndex(m_Center[axis] + extent) };
   }
-  Slab & last = box[grid.dimension - 1];
+  Span & last = box[grid.dimension - 1];
   last = { std::max(last.begin, slab.begin), std::min(last.end, slab.end) };
   return box;
 }

@@ -152,7 +152,7 @@ ObjectModel::AssignVoxels(const Context & context)
 }
 
 void
-ObjectModel::Claim(std::uint32_t index, const Slab & slab)
+ObjectModel::Claim(std::uint32_t index, const Span & slab)
 {
   const Object & object = m_Objects[index];
   const double   size = object.shape.GetRadius() / m_TypicalRadius;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/segmentation/object_survey.h"
 
+#include "topoflow/numerics.h"
+
 #include <numeric>
 
 namespace topoflow::detail
@@ -19,8 +21,6 @@ constexpr double RayReach = 0.6;
 /** A piece is an outline if it shows this share of the contrast that its rays find. */
 constexpr double OutlineContrast = 0.6;
 constexpr double SmallestOutlineRadius = 2.5;
-
-constexpr double Pi = 3.14159265358979323846;
 
 double
 GetProfileDistance(std::size_t sample)

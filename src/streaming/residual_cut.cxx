@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/streaming/residual_cut.h"
 
-#include "topoflow/maxflow/flow_network.h"
-
-#include <cstdlib>
 #include <limits>
 
 namespace topoflow::detail::streaming
@@ -48,8 +45,8 @@ ResidualCut::ResidualCut(const Tile &    tile,
     std::transform(nodes.begin(), nodes.end(), values.begin(), [plane](std::uint32_t voxel) { return plane[voxel]; });
   }
   m_Voxels.shrink_to_fit();
-  m_Nodes.shrink_to_fit();
-  m_Edges.shrink_to_fit();
+  m_Network.nodes.shrink_to_fit();
+  m_Network.edges.shrink_to_fit();
 }
 
 void
@@ -70,7 +67,7 @@ ResidualCut::Connect(const Tile &                 tile,
   {
     const std::size_t p = nodes[node];
     const Point       point = tile.box.ToPoint(p);
-    Node &            sums = m_Nodes.emplace_back();
+    auto &            sums = m_Network.nodes.emplace_back();
     for (std::size_t arc = 0; arc < 2 * tile.energy.edges.size(); ++arc)
     {
       const Point & step = tile.energy.edges[arc / 2].step;
@@ -98,7 +95,7 @@ ResidualCut::Connect(const Tile &                 tile,
       }
       if (nodeOf[q] > node)
       {
-        m_Edges.push_back({ node, nodeOf[q], capacity });
+        m_Network.edges.push_back({ node, nodeOf[q], capacity });
       }
     }
   }
@@ -108,8 +105,9 @@ std::size_t
 ResidualCut::GetBytes() const
 {
   // A side for each voxel is kept while all tiles are solved.
-  return sizeof(*this) + m_Voxels.size() * (sizeof(std::uint32_t) + 1) + m_Edges.size() * sizeof(Edge) +
-         m_Nodes.size() * (sizeof(Node) + m_Intensities.size() * sizeof(float));
+  return sizeof(*this) + m_Voxels.size() * (sizeof(std::uint32_t) + 1) +
+         m_Network.edges.size() * sizeof(RimNetwork::Edge) +
+         m_Network.nodes.size() * (sizeof(RimNetwork::Node) + m_Intensities.size() * sizeof(float));
 }
 
 Channels
@@ -126,50 +124,15 @@ ResidualCut::GetRow(std::size_t length) const
 std::vector<std::uint8_t>
 ResidualCut::Solve(const ChanVeseModel & model, const Context & context) const
 {
-  std::vector<float> costs(m_Nodes.size());
+  std::vector<float> costs(m_Network.nodes.size());
   model.ComputeCosts(GetRow(costs.size()), costs.data(), context);
   GridEnergy energy;
   energy.cost = costs.data();
   std::vector<Value> terminals(costs.size());
   m_Rounding.GetTerminals(energy, 0, terminals.size(), terminals.data());
 
-  std::vector<std::uint8_t> sides = Cut(terminals, false, context);
-  if (std::any_of(m_Nodes.begin(), m_Nodes.end(), [](const Node & node) { return node.edgesToRim > 0; }))
-  {
-    const std::vector<std::uint8_t> most = Cut(terminals, true, context);
-    for (std::size_t i = 0; i < sides.size(); ++i)
-    {
-      sides[i] = sides[i] == most[i] ? sides[i] : Undecided;
-    }
-  }
-  return sides;
-}
-
-std::vector<std::uint8_t>
-ResidualCut::Cut(const std::vector<Value> & terminals, bool rimIsForeground, const Context & context) const
-{
-  const std::size_t source = m_Nodes.size();
-  const std::size_t sink = source + 1;
-  FlowNetwork       network(sink + 1);
-  network.ReserveArcs(m_Nodes.size() + m_Edges.size());
-  for (std::size_t i = 0; i < m_Nodes.size(); ++i)
-  {
-    const Node &       node = m_Nodes[i];
-    const std::int64_t pull =
-      std::int64_t{ terminals[i] } + node.pull + std::int64_t{ rimIsForeground ? 1 : -1 } * node.edgesToRim;
-    network.AddArc(pull > 0 ? source : i, pull > 0 ? i : sink, std::abs(pull));
-  }
-  for (const Edge & edge : m_Edges)
-  {
-    network.AddArc(edge.from, edge.to, edge.capacity, edge.capacity);
-  }
-  network.Solve(source, sink, [&context] { context.Poll(); });
-
-  std::vector<std::uint8_t> sides(m_Voxels.size());
-  for (std::size_t i = 0; i < sides.size(); ++i)
-  {
-    sides[i] = network.GetSide(i) == NodeSide::Source ? 1 : 0;
-  }
+  std::vector<std::uint8_t> sides = m_Network.Bound(terminals, context);
+  sides.resize(m_Voxels.size());
   return sides;
 }
 } // namespace topoflow::detail::streaming

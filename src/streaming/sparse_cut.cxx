@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/streaming/sparse_cut.h"
 
-#include "topoflow/maxflow/capacities.h"
-#include "topoflow/maxflow/flow_network.h"
+#include "topoflow/streaming/rim_network.h"
 
 #include <cmath>
-#include <cstdlib>
 #include <map>
 #include <set>
 
@@ -24,60 +22,24 @@ struct Cell
 };
 
 /** The undecided voxels that edges join to the wanted ones. */
-struct Network
+struct Network : RimNetwork
 {
-  struct Node
-  {
-    Point        point;
-    std::int64_t pull = 0;
-    std::int64_t edgesToRim = 0;
-  };
-
-  struct Edge
-  {
-    std::size_t from;
-    std::size_t to;
-    Value       capacity;
-  };
-
-  std::size_t
+  std::uint32_t
   Enter(const Point & point)
   {
-    const auto [entry, isNew] = numbers.try_emplace(point, nodes.size());
+    const auto [entry, isNew] = numbers.try_emplace(point, static_cast<std::uint32_t>(nodes.size()));
     if (isNew)
     {
-      nodes.push_back({ point });
+      nodes.emplace_back();
+      points.push_back(point);
     }
     return entry->second;
   }
 
-  [[nodiscard]] std::vector<bool>
-  Cut(bool rimIsForeground, const Context & context) const
-  {
-    const std::size_t source = nodes.size();
-    FlowNetwork       flow(source + 2);
-    for (std::size_t i = 0; i < source; ++i)
-    {
-      const std::int64_t pull = nodes[i].pull + (rimIsForeground ? 1 : -1) * nodes[i].edgesToRim;
-      flow.AddArc(pull > 0 ? source : i, pull > 0 ? i : source + 1, std::abs(pull));
-    }
-    for (const Edge & edge : edges)
-    {
-      flow.AddArc(edge.from, edge.to, edge.capacity, edge.capacity);
-    }
-    flow.Solve(source, source + 1, [&context] { context.Poll(); });
-    std::vector<bool> mask(source);
-    for (std::size_t i = 0; i < source; ++i)
-    {
-      mask[i] = flow.GetSide(i) == NodeSide::Source;
-    }
-    return mask;
-  }
-
-  std::vector<Node>            nodes;
-  std::vector<Edge>            edges;
-  std::map<Point, std::size_t> numbers;
-  std::set<Point>              cellsOnRim;
+  std::vector<Point>             points;
+  std::vector<Value>             terminals;
+  std::map<Point, std::uint32_t> numbers;
+  std::set<Point>                cellsOnRim;
 };
 
 class SparseCut
@@ -111,11 +73,10 @@ public:
       {
         return false;
       }
-      const std::vector<bool> least = network.Cut(false, m_Context);
-      const std::vector<bool> most = network.Cut(true, m_Context);
-      for (std::size_t i = 0; i < least.size(); ++i)
+      const std::vector<std::uint8_t> sides = network.Bound(network.terminals, m_Context);
+      for (std::size_t i = 0; i < sides.size(); ++i)
       {
-        GetSide(network.nodes[i].point) = least[i] == most[i] ? static_cast<std::uint8_t>(least[i]) : Undecided;
+        GetSide(network.points[i]) = sides[i];
       }
       // What is left of the network touches fewer cells.
       network = {};
@@ -196,13 +157,13 @@ private:
   Connect(const Point & start, Network & network)
   {
     network.Enter(start);
-    for (std::size_t i = 0; i < network.nodes.size() && i <= m_MostVoxels / VoxelsPerNode; ++i)
+    for (std::uint32_t i = 0; i < network.nodes.size() && i <= m_MostVoxels / VoxelsPerNode; ++i)
     {
-      const Point   point = network.nodes[i].point;
+      const Point   point = network.points[i];
       const Cell &  cell = m_Cells.at(GetCorner(point));
       const auto    place = std::lower_bound(cell.voxels.begin(), cell.voxels.end(), cell.sides.box.ToIndex(point));
       const Value * capacities = &cell.capacities[(place - cell.voxels.begin()) * (1 + m_Steps.size())];
-      network.nodes[i].pull = *capacities;
+      network.terminals.push_back(*capacities);
       for (const Point & step : m_Steps)
       {
         const Point neighbor = Add(point, step);
@@ -220,7 +181,7 @@ private:
         {
           network.nodes[i].pull += side == 1 ? capacity : -capacity;
         }
-        else if (const std::size_t other = network.Enter(neighbor); other > i)
+        else if (const std::uint32_t other = network.Enter(neighbor); other > i)
         {
           network.edges.push_back({ i, other, capacity });
         }

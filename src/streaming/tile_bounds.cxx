@@ -84,10 +84,7 @@ BoundTile(const Tile & tile, const CostBounds & costs, const Sides & known, cons
   LargeBuffer<std::uint8_t> most(sides.values.size());
   solve(Constraint::Background, sides.values.data(), context.Stage(0.0, 0.7));
   solve(Constraint::Foreground, most.data(), context.Stage(0.7, 1.0));
-  std::transform(
-    most.begin(), most.end(), sides.values.begin(), sides.values.begin(), [](std::uint8_t upper, std::uint8_t lower) {
-      return lower == upper ? lower : Undecided;
-    });
+  std::transform(most.begin(), most.end(), sides.values.begin(), sides.values.begin(), GetAgreedSide);
   return sides;
 }
 

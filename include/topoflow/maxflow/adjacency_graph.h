@@ -65,8 +65,8 @@ public:
   Arc
   AddEdge(std::uint32_t p, std::uint32_t q, TStored capacity, TStored reverseCapacity)
   {
-    Node & tail = m_Nodes[p];
-    Node & head = m_Nodes[q];
+    Node &    tail = m_Nodes[p];
+    Node &    head = m_Nodes[q];
     const Arc arc = tail.endArc++;
     const Arc reverse = head.endArc++;
     m_Arcs[arc] = { capacity, q, reverse, reverseCapacity > m_Threshold };
@@ -211,7 +211,7 @@ public:
 private:
   struct ArcRecord
   {
-    TStored residual;
+    TStored       residual;
     std::uint32_t head;
     std::uint32_t reverse : 31;
     std::uint32_t isReverseOpen : 1; // Spares a search the trip to the reverse arc.

@@ -79,7 +79,10 @@ public:
     for (int stage = 1; m_Graph.GetThreshold() > 0; ++stage)
     {
       const Capacity threshold = stage < Stages ? m_Graph.GetThreshold() / ScalingFactor : 0;
-      m_Graph.LowerThreshold(threshold, [this](std::size_t p) { Activate(p); m_Poller.Tick(); });
+      m_Graph.LowerThreshold(threshold, [this](std::size_t p) {
+        Activate(p);
+        m_Poller.Tick();
+      });
       Run();
     }
   }
@@ -215,7 +218,7 @@ private:
     return m_Graph.template Push<ParentWay<VTree>>(p, arc, q, amount);
   }
 
-  Poller m_Poller;
+  Poller                     m_Poller;
   std::vector<std::uint32_t> m_Growing;
   std::vector<std::uint32_t> m_Waiting;
 };

@@ -5,6 +5,7 @@
 #include "topoflow/large_buffer.h"
 #include "topoflow/maxflow/row_builder.h"
 #include "topoflow/maxflow/search_trees.h"
+#include "topoflow/numerics.h"
 
 #include <stdexcept>
 #include <string>
@@ -134,7 +135,7 @@ public:
   {
     for (std::uint32_t arcs = m_Nodes[p].open[VWay]; arcs != 0; arcs &= arcs - 1)
     {
-      const Arc arc = GetFirst(arcs);
+      const Arc arc = FindLowestBit(arcs);
       if (isWanted(arc, GetHead(p, arc)))
       {
         return true;
@@ -157,7 +158,7 @@ public:
   {
     for (; arcs != 0; arcs &= arcs - 1)
     {
-      visit(GetFirst(arcs));
+      visit(FindLowestBit(arcs));
     }
   }
 
@@ -334,21 +335,6 @@ private:
   ToSet(Arc arc)
   {
     return static_cast<ArcSet>(1U << arc);
-  }
-
-  static Arc
-  GetFirst(std::uint32_t arcs)
-  {
-#ifdef __GNUC__
-    return static_cast<Arc>(__builtin_ctz(arcs));
-#else
-    Arc arc = 0;
-    while (((arcs >> arc) & 1U) == 0)
-    {
-      ++arc;
-    }
-    return arc;
-#endif
   }
 
   /** 1 if flow that runs the given way along `arc` runs from the earlier voxel to the later, else -1. */

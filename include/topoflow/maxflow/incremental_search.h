@@ -14,8 +14,8 @@ namespace topoflow::detail
  * "Maximum flows by incremental breadth-first search" (2011).
  *
  * A node's `stamp` is its level, the fewest open arcs between it and its terminal. Levels never fall, so an orphan
- * needs no walk to the root to find a parent. The trees grow in turn, a level at a time, and only a tree's top level can
- * have open arcs that leave it. The worst case is O(arcs · nodes²). */
+ * needs no walk to the root to find a parent. The trees grow in turn, a level at a time, and only a tree's top level
+ * can have open arcs that leave it. The worst case is O(arcs · nodes²). */
 template <typename TGraph>
 class IncrementalSearch : SearchTrees<TGraph, IncrementalSearch<TGraph>>
 {

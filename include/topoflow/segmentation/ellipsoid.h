@@ -59,8 +59,8 @@ GetSeparation(const Position & first, const Position & second)
   return std::sqrt(GetDotProduct(step, step));
 }
 
-/** Consecutive positions along a grid's last axis. */
-struct Slab
+/** Consecutive positions along one axis. A slab is a span of a grid's last axis. */
+struct Span
 {
   std::ptrdiff_t begin = 0;
   std::ptrdiff_t end = std::numeric_limits<std::ptrdiff_t>::max();
@@ -99,9 +99,9 @@ public:
   /** Calls `visit(voxel, point, reach)` for the voxels of the slab that are within `limit`, in buffer order. */
   template <typename TVisitor>
   void
-  ForEachVoxel(const Grid & grid, double limit, TVisitor visit, const Slab & slab = {}) const
+  ForEachVoxel(const Grid & grid, double limit, TVisitor visit, const Span & slab = {}) const
   {
-    const std::array<Slab, 3> box = GetBox(grid, limit, slab);
+    const std::array<Span, 3> box = GetBox(grid, limit, slab);
     for (std::ptrdiff_t z = box[2].begin; z < box[2].end; ++z)
     {
       for (std::ptrdiff_t y = box[1].begin; y < box[1].end; ++y)
@@ -127,8 +127,8 @@ public:
   }
 
 private:
-  [[nodiscard]] std::array<Slab, 3>
-  GetBox(const Grid & grid, double limit, const Slab & slab) const;
+  [[nodiscard]] std::array<Span, 3>
+  GetBox(const Grid & grid, double limit, const Span & slab) const;
 
   Position m_Center{};
   double   m_Radius = 1.0;

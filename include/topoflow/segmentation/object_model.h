@@ -87,7 +87,7 @@ private:
   AssignVoxels(const Context & context);
 
   void
-  Claim(std::uint32_t index, const Slab & slab);
+  Claim(std::uint32_t index, const Span & slab);
 
   /** How much brighter a voxel is than the darkest place between it and the object's core, in contrasts. */
   [[nodiscard]] float

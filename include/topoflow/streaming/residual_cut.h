@@ -11,9 +11,8 @@
 #ifndef topoflow_streaming_residual_cut_h
 #define topoflow_streaming_residual_cut_h
 
-#include "topoflow/maxflow/capacities.h"
 #include "topoflow/segmentation/chan_vese.h"
-#include "topoflow/streaming/tile_bounds.h"
+#include "topoflow/streaming/rim_network.h"
 
 namespace topoflow::detail::streaming
 {
@@ -64,20 +63,6 @@ public:
 private:
   using Value = Capacities::Value;
 
-  struct Node
-  {
-    /** Towards the foreground, from decided neighbours. */
-    Value pull = 0;
-    Value edgesToRim = 0;
-  };
-
-  struct Edge
-  {
-    std::uint32_t from;
-    std::uint32_t to;
-    Value         capacity;
-  };
-
   /** Extends `nodes`, which are indices in the tile, by the undecided voxels that edges lead to. */
   void
   Connect(const Tile &                 tile,
@@ -90,15 +75,11 @@ private:
   [[nodiscard]] Channels
   GetRow(std::size_t length) const;
 
-  [[nodiscard]] std::vector<std::uint8_t>
-  Cut(const std::vector<Value> & terminals, bool rimIsForeground, const Context & context) const;
-
   Box                             m_Core;
   Capacities                      m_Rounding;
   bool                            m_IsComplete = false;
   std::vector<std::uint32_t>      m_Voxels; // The first nodes.
-  std::vector<Node>               m_Nodes;
-  std::vector<Edge>               m_Edges;
+  RimNetwork                      m_Network;
   std::vector<std::vector<float>> m_Intensities;
 };
 } // namespace topoflow::detail::streaming

@@ -20,6 +20,13 @@ namespace topoflow::detail::streaming
 /** Beside 0 for background and 1 for foreground. */
 constexpr std::uint8_t Undecided = 2;
 
+/** What a voxel's sides under the two extreme rims tell of it. */
+inline std::uint8_t
+GetAgreedSide(std::uint8_t first, std::uint8_t second)
+{
+  return first == second ? first : Undecided;
+}
+
 /** For each voxel of a box: 0, 1 or Undecided. */
 struct Sides
 {

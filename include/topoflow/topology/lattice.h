@@ -3,6 +3,7 @@
 #define topoflow_topology_lattice_h
 
 #include "topoflow/grid.h"
+#include "topoflow/numerics.h"
 #include "topoflow/topology/simple_point.h"
 
 #include <array>
@@ -14,22 +15,6 @@ namespace topoflow::detail
 
 /** A voxel's index in a Lattice. */
 using Site = std::uint32_t;
-
-/** The position of the lowest bit that is set. There must be one. */
-inline unsigned int
-FindLowestBit(std::uint64_t bits)
-{
-#ifdef __GNUC__
-  return static_cast<unsigned int>(__builtin_ctzll(bits));
-#else
-  unsigned int position = 0;
-  for (; (bits & 1U) == 0; bits >>= 1)
-  {
-    ++position;
-  }
-  return position;
-#endif
-}
 
 /** A Grid in row-major order with padding all round, so that every voxel has all its neighbours.
  *
