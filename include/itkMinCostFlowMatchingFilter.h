@@ -192,9 +192,15 @@ public:
     return static_cast<unsigned int>(m_Matching.channels.size());
   }
   std::vector<double>
-  GetChannelCosts() const;
+  GetChannelCosts() const
+  {
+    return this->GetOfEachChannel(&ChannelType::cost);
+  }
   std::vector<double>
-  GetChannelMasses() const;
+  GetChannelMasses() const
+  {
+    return this->GetOfEachChannel(&ChannelType::mass);
+  }
 
   /** For cycle cancelling, the cycles cancelled at each level, coarsest first, summed over the channels. */
   std::vector<SizeValueType>
@@ -257,6 +263,7 @@ protected:
 
 private:
   using Side = topoflow::detail::transport::MatchingSide;
+  using ChannelType = topoflow::detail::transport::ChannelMatching;
   using GridType = detail::MatchingGrid<ImageDimension>;
 
   enum OutputIndex : std::uint8_t
@@ -278,8 +285,11 @@ private:
   std::vector<std::vector<double>>
   ReadChannels(const InputImageType & image, Side side) const;
 
-  const topoflow::detail::transport::ChannelMatching &
+  const ChannelType &
   GetChannel(unsigned int channel) const;
+
+  std::vector<double>
+  GetOfEachChannel(double ChannelType::*total) const;
 
   void
   Fill(RealImageType & image, Side side, const std::vector<double> & values) const;

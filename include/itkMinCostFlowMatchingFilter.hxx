@@ -75,24 +75,12 @@ MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::GetTransportCostImag
 
 template <typename TInputImage, typename TDisplacementField>
 std::vector<double>
-MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::GetChannelCosts() const
+MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::GetOfEachChannel(double ChannelType::*total) const
 {
   std::vector<double> values;
   for (const auto & channel : m_Matching.channels)
   {
-    values.push_back(channel.cost);
-  }
-  return values;
-}
-
-template <typename TInputImage, typename TDisplacementField>
-std::vector<double>
-MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::GetChannelMasses() const
-{
-  std::vector<double> values;
-  for (const auto & channel : m_Matching.channels)
-  {
-    values.push_back(channel.mass);
+    values.push_back(channel.*total);
   }
   return values;
 }
@@ -291,8 +279,9 @@ MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::ReadChannels(const I
 }
 
 template <typename TInputImage, typename TDisplacementField>
-const topoflow::detail::transport::ChannelMatching &
+auto
 MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::GetChannel(unsigned int channel) const
+  -> const ChannelType &
 {
   if (channel >= this->GetNumberOfChannels())
   {
