@@ -1,9 +1,7 @@
 """Every filter through ITK's own Python wrapping, compared with the program. scripts/test-itk-module runs this."""
 
 import json
-import os
 import subprocess
-from pathlib import Path
 
 import itk
 import numpy as np
@@ -11,7 +9,6 @@ import pytest
 import SimpleITK as sitk
 from scipy import ndimage
 
-PROGRAM = os.environ.get("TOPOFLOW", Path(__file__).parents[2] / "build/bin/topoflow")
 SHAPES = [(30, 40), (10, 20, 30)]
 
 
@@ -33,7 +30,7 @@ def make_seed(clouds, value):
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(program_path, tmp_path):
     """Runs the program on images or arrays, and returns its report and the voxels that it wrote to OUT."""
 
     def save(number, word):
@@ -46,7 +43,7 @@ def run(tmp_path):
 
     def run_program(*words):
         report = tmp_path / "report.json"
-        subprocess.run([PROGRAM, *map(save, range(len(words)), words), "--quiet", "--report", report], check=True)
+        subprocess.run([program_path, *map(save, range(len(words)), words), "--quiet", "--report", report], check=True)
         return json.loads(report.read_text()), sitk.GetArrayFromImage(sitk.ReadImage(tmp_path / "out.mha"))
 
     return run_program
@@ -87,8 +84,8 @@ def test_chan_vese_takes_and_gives_a_mean_for_each_channel():
     assert segmenter.GetForegroundMean() == pytest.approx([9, 1, 5, 2, 7], abs=0.01)
 
 
-def test_brain_extraction_equals_the_program_and_gives_a_ball(run):
-    head = sitk.BinShrink(sitk.ReadImage("/usr/share/mricron/templates/ch2.nii.gz"), [3, 2, 4])
+def test_brain_extraction_equals_the_program_and_gives_a_ball(run, colin27):
+    head = sitk.BinShrink(sitk.ReadImage(colin27 / "ch2.nii.gz"), [3, 2, 4])
     mask = itk.brain_extraction_image_filter(wrap(head), contrast=itk.BrainExtractionEnums.Contrast_T1)
     np.testing.assert_array_equal(itk.array_from_image(mask), run("brain", head, "OUT")[1])
     calculator = itk.BettiNumbersImageCalculator[type(mask)].New(Image=mask)
@@ -97,8 +94,8 @@ def test_brain_extraction_equals_the_program_and_gives_a_ball(run):
     assert calculator.GetLabels() == (1,)
 
 
-def test_the_brain_filter_gives_its_warnings_as_strings():
-    head = sitk.BinShrink(sitk.ReadImage("/usr/share/mricron/templates/ch2.nii.gz"), [4, 4, 4])
+def test_the_brain_filter_gives_its_warnings_as_strings(colin27):
+    head = sitk.BinShrink(sitk.ReadImage(colin27 / "ch2.nii.gz"), [4, 4, 4])
     head.SetSpacing([2.2] * 3)
     brain = itk.BrainExtractionImageFilter.New(wrap(head))
     brain.Update()

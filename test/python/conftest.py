@@ -1,8 +1,6 @@
-"""The package is found on PYTHONPATH (build/python) or installed. TOPOFLOW names the program to compare it with."""
+"""The package is found on PYTHONPATH (build/python) or installed."""
 
-import os
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,20 +8,20 @@ import SimpleITK as sitk
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
-COLIN = "/usr/share/mricron/templates/ch2.nii.gz"
+
+@pytest.fixture(scope="session")
+def program(program_path):
+    def run(*words):
+        return subprocess.run([program_path, *map(str, words)], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    return run
 
 
 @pytest.fixture(scope="session")
-def program():
-    path = os.environ.get("TOPOFLOW", Path(__file__).parents[2] / "build/bin/topoflow")
-    return lambda *words: subprocess.run([path, *map(str, words)], check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-@pytest.fixture(scope="session")
-def head_file(tmp_path_factory):
+def head_file(colin27, tmp_path_factory):
     """Colin27 on voxels of 3 x 2 x 4 mm."""
     path = tmp_path_factory.mktemp("head") / "head.nii.gz"
-    sitk.WriteImage(sitk.BinShrink(sitk.ReadImage(COLIN), [3, 2, 4]), path)
+    sitk.WriteImage(sitk.BinShrink(sitk.ReadImage(colin27 / "ch2.nii.gz"), [3, 2, 4]), path)
     return path
 
 
