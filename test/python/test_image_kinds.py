@@ -98,6 +98,28 @@ def test_every_pixel_type_gives_the_same_labels(dtype, cost):
     np.testing.assert_array_equal(topoflow.chan_vese(image.astype(dtype)), topoflow.chan_vese(image))
 
 
+@pytest.mark.parametrize(("scale", "offset"), [(1e-6, 0), (1e6, 0), (1, -1024)])
+def test_the_unit_and_the_sign_of_intensities_do_not_matter(scale, offset, cost):
+    image = np.rint(cost.astype(float) * 10 + 60)
+    expected = topoflow.chan_vese(image)
+    assert 0 < expected.mean() < 1
+    np.testing.assert_array_equal(topoflow.chan_vese(image * scale + offset), expected)
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_a_volume_of_one_slice_is_cut_as_a_plane(axis, cost):
+    expected = topoflow.graph_cut(cost[0], boundary_weight=0.5)
+    assert 0 < expected.mean() < 1
+    labels = topoflow.graph_cut(np.expand_dims(cost[0], axis), boundary_weight=0.5)
+    np.testing.assert_array_equal(labels, np.expand_dims(expected, axis), strict=True)
+
+
+def test_a_seed_in_a_corner_grows_over_its_dark_object():
+    image, initial = np.full((6, 8, 9), 90), np.zeros((6, 8, 9), dtype=int)
+    image[:4, :5, :5], initial[0, 0, 0] = 10, 3
+    np.testing.assert_array_equal(topoflow.chan_vese(image, initial), 3 * (image == 10))
+
+
 @pytest.mark.parametrize("value", [True, np.uint8(255), 1.0, np.int64(65535), np.float32(300.001)])
 def test_labels_of_any_type_keep_their_values(value, cost, seed):
     initial = np.where(seed > 0, value, type(value)(0))
