@@ -88,7 +88,7 @@ def test_the_plan_is_feasible_and_its_potentials_prove_it_optimal(metric, power)
     source, target, spacing = random.integers(1, 9, (4, 6, 2)), random.integers(1, 9, (5, 3, 2)), np.array([3, 1])
     found = topoflow.match(source, target, metric=metric, spacing=spacing, channel_axis=-1)
     channel, starts, ends, mass = found.plan
-    assert isinstance(found.cost, int)
+    assert isinstance(found.plan, topoflow.Plan) and isinstance(found.cost, int)
     assert found.cost == (mass * (np.abs((ends - starts) * spacing) ** power).sum(axis=1)).sum()
     assert found.cost == found.transport_cost.sum() == sum(found.channel_costs)
     assert found.channel_masses == tuple(np.minimum(source.sum((0, 1)), target.sum((0, 1))))

@@ -14,7 +14,7 @@ progress
 A setting of None keeps the default of the C++ filter. Bad input raises ValueError. Other Python threads run meanwhile.
 """
 
-from topoflow._matching import Matching, match
+from topoflow._matching import Matching, Plan, match
 from topoflow._native import version as __version__
 from topoflow._network import MaxFlow, max_flow
 from topoflow._segmentation import Brain, ChanVeseCut, Cut, chan_vese, extract_brain, graph_cut
@@ -26,6 +26,7 @@ __all__ = [
     "Cut",
     "Matching",
     "MaxFlow",
+    "Plan",
     "__version__",
     "betti_numbers",
     "chan_vese",
