@@ -9,7 +9,7 @@ from pathlib import Path
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Return 0 if every scan has a mask, 2 for bad usage, and 1 otherwise."""
+    """Return 0 if every scan has a mask, 2 for bad usage, 130 after Ctrl-C, and 1 otherwise."""
     options = _make_parser().parse_args(arguments)
     try:
         from topoflow.cohort._run import run_cohort
