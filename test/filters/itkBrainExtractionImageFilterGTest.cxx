@@ -196,10 +196,10 @@ TEST(BrainExtraction, GivesTheSameMaskHoweverTheAxesAreStored)
 
 TEST(BrainExtraction, MovesTheOutlineByTheMarginAndRunsAgainAfterAChange)
 {
-  const auto radius = [](double milliliters) { return std::cbrt(milliliters * 1000.0 * 0.75 / itk::Math::pi); };
-  const auto filter = MakeFilter();
-  Extract(filter);
-  const double plainRadius = radius(filter->GetVolumeInMilliliters());
+  const auto   radius = [](double milliliters) { return std::cbrt(milliliters * 1000.0 * 0.75 / itk::Math::pi); };
+  const auto   filter = MakeFilter();
+  const auto   plainVoxels = std::count(GetPlainResult().begin(), GetPlainResult().end(), 1);
+  const double plainRadius = radius(plainVoxels * HeadPhantom().grid.GetVoxelVolume() / 1000.0);
   for (const double margin : { -4.0, 1.0, 6.0 })
   {
     filter->SetMargin(margin);
