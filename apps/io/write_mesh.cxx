@@ -77,8 +77,11 @@ WriteBinary(TWriter &           writer,
     writer.SetFileName(temporaryPath.c_str());
     DropErrorMessages(writer);
     writer.Write();
+    const int       reason = errno; // The STL writer deletes a file that it could not finish.
     std::error_code ignored;
-    CheckWrite(std::filesystem::file_size(temporaryPath, ignored) == getSize(temporaryPath, mesh));
+    const auto      size = std::filesystem::file_size(temporaryPath, ignored);
+    errno = reason;
+    CheckWrite(size == getSize(temporaryPath, mesh));
   });
 }
 

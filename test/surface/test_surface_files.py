@@ -132,7 +132,7 @@ def test_an_unknown_format_is_refused(topoflow):
 def test_a_surface_that_does_not_fit_on_the_disk_leaves_no_file(topoflow, extension):
     write_cost(np.random.default_rng(0).random((10, 10, 10)) < 0.5)
     name, limits = f"surface.{extension}", {resource.RLIMIT_FSIZE: 8192}
-    assert name in topoflow.refuses(*CUT, "--surface", name, status=1, limits=limits)
+    assert f"'{name}': File too large" in topoflow.refuses(*CUT, "--surface", name, status=1, limits=limits)
 
 
 def test_a_matching_gives_a_line_for_each_move(topoflow):
