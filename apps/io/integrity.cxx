@@ -131,6 +131,19 @@ CheckHeaderEncoding(const std::string & path, Format format)
   }
 }
 
+/** The NRRD library drops a last line that has no line break, which could lose the spacing in silence. */
+void
+CheckLastFieldIsEnded(const std::string & path)
+{
+  Cursor            cursor(path);
+  const std::string text = cursor.Take(cursor.GetBytesLeft());
+  const std::size_t start = text.find_first_not_of(" \t", text.find_last_of("\r\n") + 1);
+  if (start != std::string::npos && text[start] != '#')
+  {
+    throw BadInput("its last line has no line break; add one, unless the file is truncated");
+  }
+}
+
 } // namespace
 
 bool
@@ -224,7 +237,12 @@ CheckIsWhole(const std::string & path, Format format)
   {
     case Format::Nrrd:
     case Format::MetaImage:
-      return CheckHeaderEncoding(path, format);
+      CheckHeaderEncoding(path, format);
+      if (GetExtension(path) == ".nhdr")
+      {
+        CheckLastFieldIsEnded(path);
+      }
+      return;
     case Format::Jpeg:
       return CheckJpegIsWhole(path);
     case Format::Bmp:

@@ -207,3 +207,13 @@ def test_a_bmp_that_claims_more_rows_than_it_has_is_refused(refusal):
     content[22:26] = struct.pack("<i", 5000)
     Path("in.bmp").write_bytes(content)
     assert "truncated" in refusal("in.bmp")
+
+
+def test_a_nrrd_field_without_a_line_break_is_not_dropped_in_silence(topoflow, refusal):
+    Path("in.raw").write_bytes(bytes(4))
+    header = "NRRD0004\ntype: uchar\ndimension: 2\nsizes: 2 2\nencoding: raw\ndata file: in.raw\nspacings: 2 3"
+    Path("in.nhdr").write_text(header)
+    assert "no line break" in refusal("in.nhdr")
+    Path("in.nhdr").write_text(header + "\n# a comment needs none")
+    topoflow("cut", "in.nhdr", "out.nii")
+    assert nibabel.load("out.nii").header.get_zooms() == (2, 3)

@@ -235,3 +235,13 @@ def test_a_png_output_keeps_the_spacing_for_itk(topoflow):
     assert sitk.ReadImage("out.png").GetSpacing() == (0.5, 3)
     topoflow("cut", "out.png", "again.nrrd")
     assert sitk.ReadImage("again.nrrd").GetSpacing() == (0.5, 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [("in.nhdr", "\n", "\r\n"), ("in.nhdr", ": ", ":   "), ("in.mhd", "\n", " \r\n\r\n  "), ("in.mhd", " = ", "=\t")],
+)
+def test_a_header_is_read_with_any_white_space_that_its_format_allows(topoflow, name, old, new):
+    header = Path(save(name, COST))
+    header.write_bytes(header.read_text().replace(old, new).encode())
+    assert_reads_as(topoflow, name, COST, VOLUME)
