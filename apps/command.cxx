@@ -240,7 +240,18 @@ Command::CheckOutput(const Output & output, Run & run) const
     run.GetOutputs().MakeFolder(path);
     return;
   }
-  for (const std::string * input : m_PositionalInputs)
+  std::vector<const std::string *> inputs(m_PositionalInputs.begin(), m_PositionalInputs.end());
+  for (const CLI::Option * option : m_Parser.get_options())
+  {
+    if (option->get_positional() && option->get_items_expected_max() > 1) // a list, from AddInputs
+    {
+      for (const std::string & input : option->results())
+      {
+        inputs.push_back(&input);
+      }
+    }
+  }
+  for (const std::string * input : inputs)
   {
     if (std::error_code ignored; std::filesystem::equivalent(*input, path, ignored))
     {

@@ -94,3 +94,10 @@ def test_an_interrupt_leaves_no_partial_file(topoflow, number):
         process.send_signal(number)
         assert process.wait(timeout=30) == -number
     assert topoflow.snapshot() == before
+
+
+@pytest.mark.parametrize("flag", ["--preview", "--report"])
+def test_no_output_of_track_may_replace_a_frame(topoflow, flag):
+    frames = [save(name, COST[0].astype(np.uint8)) for name in ("a.png", "b.png")]
+    arguments = ("track", *frames, "--initial", save("seeds.png", COST[0] > 100), "--output-dir", "tracks")
+    assert "would overwrite the input" in topoflow.refuses(*arguments, flag, "b.png")
