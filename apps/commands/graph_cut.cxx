@@ -31,10 +31,11 @@ EstimateBytesPerVoxel(const GraphCutOptions & options, const ImageHeader & input
   constexpr double   perMask = 3;
   constexpr double   forOutput = 5;
   constexpr double   forTopology = 10;
+  constexpr double   headroom = 3; // for what varies with the image
   const bool         hasWeights = !options.boundaryWeightImage.empty();
   const unsigned     edges = std::min(GetNeighborhood(options, input.geometry), largestNeighborhood) / 2;
 
-  double bytes = static_cast<double>(detail::GridCut::GetBytesPerVoxel(edges, hasWeights)) + forOutput;
+  double bytes = static_cast<double>(detail::GridCut::GetBytesPerVoxel(edges, hasWeights)) + forOutput + headroom;
   bytes += static_cast<double>(sizeof(float) * (input.channels + (hasWeights ? 1 : 0)));
   for (const std::string & path : { options.initial, options.foregroundSeeds, options.backgroundSeeds, options.mask })
   {
