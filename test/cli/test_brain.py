@@ -42,7 +42,8 @@ def test_nan_round_the_head_is_background_and_is_counted(topoflow, small_head):
     report = topoflow.report("brain", save_nifti("head.nii", np.where(voxels, voxels, np.nan), affine), "mask.nii")
     (warning,) = report["warnings"]
     assert str((voxels == 0).sum()) in warning
-    assert dice(load("mask.nii"), load("expected.nii")) > 0.98
+    # Not equal, because zeros count toward the range of intensities and NaNs do not.
+    assert dice(load("mask.nii"), load("expected.nii")) > 0.99
 
 
 def test_a_brain_of_implausible_volume_is_written_with_a_warning(topoflow, small_head):

@@ -190,3 +190,11 @@ def test_bad_input_is_refused_with_its_cause(topoflow, target, flags, cause):
     save("a.nrrd", np.ones((70, 70)))
     save("b.nrrd", target)
     assert cause in topoflow.refuses("match", "a.nrrd", "b.nrrd", "--plan", "plan.csv", *flags)
+
+
+@pytest.mark.parametrize("names", [("zero.png", "a.png"), ("a.png", "zero.png"), ("zero.png", "zero.png")])
+def test_an_image_of_zeros_moves_nothing(topoflow, names):
+    save("a.png", noise(12, (4, 5)))
+    save("zero.png", np.zeros((4, 5), np.uint8))
+    report = topoflow.report("match", *names)
+    assert (report["mass"], report["cost"]) == (0, 0)
