@@ -259,29 +259,39 @@ private:
   UpdateTerminals(const GridEnergy & energy, const Slab & slab)
   {
     constexpr std::size_t                  Stretch = 512;
+    constexpr std::size_t                  Block = 16;
     std::array<Capacities::Value, Stretch> terminals{};
+    std::array<std::uint32_t, Stretch>     found{};
     NodeList                               unsettled;
     for (std::size_t first = slab.beginRow * m_Width, end = slab.endRow * m_Width; first < end; first += Stretch)
     {
       const std::size_t count = std::min(Stretch, end - first);
       GetCapacities().GetTerminals(energy, first, count, terminals.data());
-      if (std::memcmp(terminals.data(), &m_Terminals[first], count * sizeof(terminals[0])) == 0)
+      Capacities::Value * const applied = &m_Terminals[first];
+      if (std::memcmp(terminals.data(), applied, count * sizeof(*applied)) == 0)
       {
         continue;
       }
-      for (std::size_t i = 0, p = first; i < count; ++i, ++p)
+      auto * const    nodes = &m_Graph[first];
+      std::uint32_t * next = found.data();
+      for (std::size_t block = 0; block < count; block += Block)
       {
-        if (terminals[i] != m_Terminals[p])
+        const std::size_t blockEnd = std::min(block + Block, count);
+        if (blockEnd == block + Block && std::memcmp(&terminals[block], applied + block, Block * sizeof(*applied)) == 0)
         {
-          auto & node = m_Graph[p];
-          node.excess += terminals[i] - m_Terminals[p];
-          m_Terminals[p] = terminals[i];
-          if (node.parent != TGraph::Terminal || node.tree != GetTreeOfExcess(node.excess))
-          {
-            unsettled.push_back(static_cast<std::uint32_t>(p));
-          }
+          continue;
+        }
+        // Only roots have an excess, so a node stays settled if that keeps its sign. Branches would be mispredicted.
+        for (std::size_t i = block; i < blockEnd; ++i)
+        {
+          const std::int64_t before = nodes[i].excess;
+          const std::int64_t after = nodes[i].excess += terminals[i] - applied[i];
+          *next = static_cast<std::uint32_t>(first + i);
+          next += static_cast<int>(before != after) & static_cast<int>(before * after <= 0);
         }
       }
+      std::copy_n(terminals.begin(), count, applied);
+      unsettled.insert(unsettled.end(), found.data(), next);
     }
     return unsettled;
   }

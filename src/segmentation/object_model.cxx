@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/segmentation/object_model.h"
 
+#include <functional>
 #include <utility>
 
 namespace topoflow::detail
@@ -9,10 +10,12 @@ namespace
 {
 // Smoothing, in voxels of the finest axis.
 constexpr double SmoothingPerRadius = 0.04;
-constexpr double SmoothingPerNoise = 3.5;
+constexpr double SmoothingPerNoise = 4.5;
 constexpr double LargestSmoothingPerRadius = 0.25;
 constexpr double SmallestSmoothing = 0.5;
 constexpr double SurroundPerRadius = 0.35;
+/** A microscope blurs most along the axis that it samples coarsely, so smoothing grows as this power of the spacing. */
+constexpr double SmoothingPowerOfSpacing = 0.6;
 
 // Zones of an object, by reach.
 constexpr double CoreReach = 0.5;
@@ -22,6 +25,7 @@ constexpr double RingReach = 1.12;
 constexpr double OuterReach = 1.7;
 
 // The terms of a cost, in contrasts.
+constexpr double CostPerContrast = 3.0;
 constexpr double LargestEvidence = 0.5;
 constexpr double ValleyWeight = 1.8;
 constexpr double LargestPressure = 0.5;
@@ -40,10 +44,15 @@ constexpr double SmallestPull = 0.25;
 constexpr double PullPerNoise = 2.0;
 constexpr double PooledForm = 0.3;
 constexpr double PooledNoise = 0.7;
+constexpr double PooledRadius = 0.3;
+constexpr double PooledContrast3D = 0.25;
+constexpr double LargestContrastRatio = 3.0;
 constexpr double BackgroundQuantile = 0.57;
-constexpr double SmallestContrastPerNoise = 1.5;
+constexpr double SmallestContrastPerNoise = 2.0;
 constexpr double NoiseFloor = 0.01;
 constexpr double LevelScale2D = 0.85;
+constexpr double NoisyLevelRise3D = 0.06;
+constexpr double NoiseOfFullPooling = 0.1;
 constexpr double SettledMovement = 0.03;
 
 /** Brightness spans about 1, so this is far below any real contrast. */
@@ -116,11 +125,17 @@ ObjectModel::ChooseSmoothing(const Context & context)
     return meter.GetNoise() / object.GetContrast();
   });
   m_PullOfMarks = std::min(1.0, SmallestPull + PullPerNoise * noisePerContrast);
+  m_Noisiness = std::min(1.0, noisePerContrast / NoiseOfFullPooling);
   // Large objects stand more smoothing, but a clean image needs none.
   const double wanted = SmoothingPerNoise * noisePerContrast +
                         SmoothingPerRadius * m_TypicalRadius * std::min(1.0, noisePerContrast / NoiseFloor);
   const double sigma = std::max(SmallestSmoothing, std::min(wanted, LargestSmoothingPerRadius * m_TypicalRadius));
-  m_Brightness = Smooth(m_Grid, m_Raw, sigma, context);
+  Grid         optical = m_Grid;
+  for (double & spacing : optical.spacing)
+  {
+    spacing = std::pow(spacing, 1.0 - SmoothingPowerOfSpacing * m_Noisiness);
+  }
+  m_Brightness = Smooth(optical, m_Raw, sigma, context);
   m_Surround = Smooth(m_Grid, m_Brightness, SurroundPerRadius * m_TypicalRadius, context);
 }
 
@@ -230,8 +245,7 @@ ObjectModel::GetCost(const Object & object, std::size_t voxel, const Point & poi
                                                                 : InwardSlope);
   const double mark =
     object.doubt * MarkWeight * std::max(0.0, MarkRadius - reach * object.shape.GetRadius() / m_TypicalRadius);
-  // Doubled, so that plain foreground costs about −1, as it does with global means.
-  return static_cast<float>(2.0 * (std::clamp(evidence, -LargestEvidence, LargestEvidence) + shape - mark));
+  return static_cast<float>(CostPerContrast * (std::clamp(evidence, -LargestEvidence, LargestEvidence) + shape - mark));
 }
 
 ObjectModel::Object
@@ -260,7 +274,9 @@ ObjectModel::Fit(std::uint32_t index) const
   if (!moments.IsEmpty())
   {
     const Ellipsoid fitted = object.isOutline ? moments.FitSpread(m_Grid) : moments.FitVolume(m_Grid);
-    const Position  toMark = GetStep(fitted.GetCenter(), m_Pieces[index].shape.GetCenter());
+    Position        toMark = GetStep(fitted.GetCenter(), m_Pieces[index].shape.GetCenter());
+    // A mark is placed less surely along a coarse axis.
+    std::transform(toMark.begin(), toMark.end(), m_Grid.spacing.begin(), toMark.begin(), std::divides<>());
     object.shape = Ellipsoid(m_Grid.dimension,
                              Advance(fitted.GetCenter(), toMark, object.isOutline ? 0.0 : m_PullOfMarks),
                              std::max(SmallestRadius, fitted.GetRadius()),
@@ -304,6 +320,7 @@ ObjectModel::PoolEvidence()
     meanForm = Blend(meanForm, m_Objects[index].shape.GetForm(), 1.0 / static_cast<double>(index + 1));
   }
   m_TypicalContrast = std::max(SmallestContrast, GetMedian([](const Object & object) { return object.GetContrast(); }));
+  const double typicalRadius = GetMedian([](const Object & object) { return object.shape.GetRadius(); });
   const double typicalNoise = GetMedian([](const Object & object) { return object.backgroundNoise; });
   const double faintest =
     std::max(SmallestContrast, std::min(SmallestContrastPerNoise * typicalNoise, 0.5 * m_TypicalContrast));
@@ -311,7 +328,10 @@ ObjectModel::PoolEvidence()
   for (Object & object : m_Objects)
   {
     const Matrix3 form = Blend(object.shape.GetForm(), meanForm, object.isOutline ? 0.0 : PooledForm);
-    object.shape = Ellipsoid(m_Grid.dimension, object.shape.GetCenter(), object.shape.GetRadius(), form);
+    // In noise, an object that outgrows the others has often leaked.
+    const double  excess = object.isOutline ? 1.0 : std::max(1.0, object.shape.GetRadius() / typicalRadius);
+    const double  radius = object.shape.GetRadius() / std::pow(excess, PooledRadius * m_Noisiness);
+    object.shape = Ellipsoid(m_Grid.dimension, object.shape.GetCenter(), radius, form);
     object.foreground = std::max(object.foreground, object.background + faintest);
     object.doubt = object.isOutline ? 0.0 : std::pow(faintest / object.GetContrast(), 2);
 
@@ -322,6 +342,13 @@ ObjectModel::PoolEvidence()
     // In 2D much of what passes for noise inside a nucleus is its texture, so the ratio counts for less.
     object.level = m_Grid.dimension == 2 ? LevelScale2D / (1.0 + std::sqrt(noiseRatio) / m_Strictness)
                                          : 1.0 / (1.0 + noiseRatio / m_Strictness);
+    if (m_Grid.dimension == 3)
+    {
+      // Dim objects stand in the same haze as bright ones, so they need a larger share of their own contrast.
+      const double dimness =
+        std::clamp(m_TypicalContrast / object.GetContrast(), 1.0 / LargestContrastRatio, LargestContrastRatio);
+      object.level *= std::pow((1.0 + NoisyLevelRise3D) * std::pow(dimness, PooledContrast3D), m_Noisiness);
+    }
   }
 }
 

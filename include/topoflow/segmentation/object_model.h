@@ -24,7 +24,7 @@ class ObjectModel
 public:
   static constexpr std::uint32_t NoOwner = std::numeric_limits<std::uint32_t>::max();
   /** The cost of a voxel that is near no object. */
-  static constexpr float DistantCost = 2.0F;
+  static constexpr float DistantCost = 3.0F;
 
   /** There is a sighting for each piece, and at least one. `strictness` is the root of the foreground's weight over the
    * background's. */
@@ -118,6 +118,8 @@ private:
   double              m_TypicalContrast = 0.0;
   /** The share of the way from its centroid to its mark at which an object is centred. */
   double m_PullOfMarks = 0.0;
+  /** From 0 for a clean image, to 1 for one whose objects lean fully on each other. */
+  double m_Noisiness = 0.0;
 
   Field m_Raw;
   Field m_Brightness;
