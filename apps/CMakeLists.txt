@@ -23,7 +23,7 @@ list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.cxx" "${CMAKE_CURRENT
 add_library(TopoFlowApp STATIC ${sources})
 target_include_directories(TopoFlowApp PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(TopoFlowApp
-  PRIVATE TopoFlow TopoFlow::ITKIO ${tiff_library} CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
+  PRIVATE TopoFlowInstances TopoFlow::ITKIO ${tiff_library} CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
 set_property(SOURCE command.cxx PROPERTY COMPILE_DEFINITIONS TOPOFLOW_VERSION="${PROJECT_VERSION}")
 # These are slow to optimise, and no voxel passes through their own code.
 set_property(SOURCE command.cxx filters.cxx json.cxx io/itk_formats.cxx

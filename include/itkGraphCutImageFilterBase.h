@@ -36,6 +36,8 @@ namespace itk
  * gives exactly the labels of the whole image. With one, it solves once however the output is requested: the whole
  * image, or with a GrowthRadius or a MaskImage only the surroundings of each cluster of objects.
  *
+ * The protected members serve the filters of this module, and may change in any release.
+ *
  * \ingroup TopoFlow
  */
 template <typename TInputImage, typename TLabelImage>

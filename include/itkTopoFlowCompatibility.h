@@ -15,17 +15,4 @@
     static_assert(true, "a semicolon follows")
 #endif
 
-namespace itk::detail
-{
-/** An array, such as a size or a spacing, with one value throughout. */
-template <typename TArray, typename TValue>
-TArray
-Filled(TValue value)
-{
-  TArray array;
-  array.Fill(value);
-  return array;
-}
-} // namespace itk::detail
-
 #endif

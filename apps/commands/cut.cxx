@@ -2,7 +2,7 @@
 #include "command.h"
 #include "commands/graph_cut_filter.h"
 
-#include "itkTopologyPreservingGraphCutFilter.h"
+#include "filter_instances.h"
 
 namespace topoflow::app
 {

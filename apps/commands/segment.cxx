@@ -5,8 +5,7 @@
 #include "errors.h"
 #include "io/write_image.h"
 
-#include "itkChanVeseGraphCutFilter.h"
-#include "itkVectorImage.h"
+#include "filter_instances.h"
 
 #include <cmath>
 

@@ -10,8 +10,7 @@
 #include "itk_images.h"
 #include "preview.h"
 
-#include "itkChanVeseGraphCutFilter.h"
-#include "itkVectorImage.h"
+#include "filter_instances.h"
 
 #include <filesystem>
 #include <iomanip>

@@ -329,8 +329,8 @@ ObjectModel::PoolEvidence()
   {
     const Matrix3 form = Blend(object.shape.GetForm(), meanForm, object.isOutline ? 0.0 : PooledForm);
     // In noise, an object that outgrows the others has often leaked.
-    const double  excess = object.isOutline ? 1.0 : std::max(1.0, object.shape.GetRadius() / typicalRadius);
-    const double  radius = object.shape.GetRadius() / std::pow(excess, PooledRadius * m_Noisiness);
+    const double excess = object.isOutline ? 1.0 : std::max(1.0, object.shape.GetRadius() / typicalRadius);
+    const double radius = object.shape.GetRadius() / std::pow(excess, PooledRadius * m_Noisiness);
     object.shape = Ellipsoid(m_Grid.dimension, object.shape.GetCenter(), radius, form);
     object.foreground = std::max(object.foreground, object.background + faintest);
     object.doubt = object.isOutline ? 0.0 : std::pow(faintest / object.GetContrast(), 2);

@@ -4,6 +4,8 @@
 #include "support/head_phantom.h"
 #include "topoflow/topology/betti_numbers.h"
 
+#include "support/refusal.h"
+
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -94,19 +96,7 @@ Warns(const Filter::Pointer & filter, const std::string & part)
   });
 }
 
-void
-ExpectRefusal(const Filter::Pointer & filter, const std::string & cause)
-{
-  try
-  {
-    filter->Update();
-    ADD_FAILURE() << "Expected: " << cause;
-  }
-  catch (const itk::InvalidArgumentError & error)
-  {
-    EXPECT_NE(std::string(error.GetDescription()).find(cause), std::string::npos) << error.GetDescription();
-  }
-}
+using topoflow::test::ExpectRefusal;
 
 TEST(BrainExtraction, FindsTheBrainInEachContrast)
 {

@@ -6,6 +6,8 @@
 #include "itkStreamingImageFilter.h"
 #include "itkVectorImage.h"
 
+#include "support/refusal.h"
+
 #include <gtest/gtest.h>
 
 #include <random>
@@ -100,19 +102,7 @@ CountForeground(const Pixels & pixels)
   return long{ Side } * Side - std::count(pixels.begin(), pixels.end(), 0);
 }
 
-void
-ExpectRefusal(const Filter::Pointer & filter, const std::string & cause)
-{
-  try
-  {
-    filter->Update();
-    ADD_FAILURE() << "Accepted in spite of: " << cause;
-  }
-  catch (const itk::InvalidArgumentError & error)
-  {
-    EXPECT_NE(std::string(error.GetDescription()).find(cause), std::string::npos) << error.GetDescription();
-  }
-}
+using topoflow::test::ExpectRefusal;
 
 /** The documented energy at unit spacing and 4 neighbours. */
 template <typename TCost>

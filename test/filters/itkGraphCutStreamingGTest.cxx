@@ -6,6 +6,8 @@
 #include "itkStreamingImageFilter.h"
 #include "itkTopologyPreservingGraphCutFilter.h"
 
+#include "support/refusal.h"
+
 #include <gtest/gtest.h>
 
 #include <cmath>
@@ -161,21 +163,7 @@ MakeChanVese(const Image * image, const Labels * initial = nullptr)
   return filter;
 }
 
-std::string
-GetRefusal(Base & filter)
-{
-  try
-  {
-    filter.UpdateLargestPossibleRegion();
-  }
-  catch (const itk::InvalidArgumentError & error)
-  {
-    return error.GetDescription();
-  }
-  return "no refusal";
-}
-
-#define EXPECT_REFUSAL(filter, cause) EXPECT_PRED_FORMAT2(testing::IsSubstring, cause, GetRefusal(*(filter)))
+using topoflow::test::ExpectRefusal;
 
 TEST(GraphCutStreaming, ACutReadsPaddedRegionsAndGivesTheWholeImagesLabelsAndEnergy)
 {
@@ -257,27 +245,27 @@ TEST(GraphCutStreaming, SaysWhatDoesNotFitInTheLimit)
 {
   const auto undecided = MakeCut(Draw<Image>([](const Index &) { return 0.0; }));
   undecided->SetMemoryLimit(1.0);
-  EXPECT_REFUSAL(undecided, "need a padding of");
+  ExpectRefusal(undecided, "need a padding of");
   undecided->SetMemoryLimit(0.01);
-  EXPECT_REFUSAL(undecided, "too small");
+  ExpectRefusal(undecided, "too small");
   undecided->SetMemoryLimit(-1.0);
-  EXPECT_REFUSAL(undecided, "memory limit must be");
+  ExpectRefusal(undecided, "memory limit must be");
   undecided->SetMemoryLimit(0.0);
   undecided->SetGrowthRadius(3.0);
-  EXPECT_REFUSAL(undecided, "needs an initial mask");
+  ExpectRefusal(undecided, "needs an initial mask");
 
   const auto seeded = MakeCut(Draw<Image>(Waves), Draw<Labels>(Balls(0)));
   seeded->SetMemoryLimit(1.0);
-  EXPECT_REFUSAL(seeded, "the image is solved whole");
+  ExpectRefusal(seeded, "the image is solved whole");
   seeded->SetGrowthRadius(30.0);
-  EXPECT_REFUSAL(seeded, "solved together");
+  ExpectRefusal(seeded, "solved together");
   seeded->SetGrowthRadius(3.0);
-  EXPECT_REFUSAL(seeded, "no refusal");
+  ExpectRefusal(seeded, "no refusal");
   seeded->SetForegroundSeedImage(Draw<Labels>([](const Index & index) { return index[2] == 30; }));
-  EXPECT_REFUSAL(seeded, "contradicts the foreground seeds");
+  ExpectRefusal(seeded, "contradicts the foreground seeds");
   seeded->SetForegroundSeedImage(nullptr);
   seeded->SetInitialMaskImage(Draw<Labels>([](const Index &) { return 0.0; }));
-  EXPECT_REFUSAL(seeded, "is empty");
+  ExpectRefusal(seeded, "is empty");
 }
 
 TEST(GraphCutStreaming, ObjectsGrowToTheRadiusAndOnlyTheirSurroundingsAreReadOnce)
@@ -352,6 +340,6 @@ TEST(GraphCutStreaming, LocalModeFindsEachClustersObjectAndSumsUpAll)
   filter->SetGrowthRadius(0.0);
   filter->SetInitialMaskImage(nullptr);
   filter->SetMemoryLimit(1.0);
-  EXPECT_REFUSAL(filter, "Local mode");
+  ExpectRefusal(filter, "Local mode");
 }
 } // namespace

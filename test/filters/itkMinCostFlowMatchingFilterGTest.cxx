@@ -7,6 +7,8 @@
 #include "itkStreamingImageFilter.h"
 #include "itkVectorImage.h"
 
+#include "support/refusal.h"
+
 #include <gtest/gtest.h>
 
 #include <numeric>
@@ -86,19 +88,7 @@ Match(const itk::SmartPointer<TImage> & source, const itk::SmartPointer<TImage> 
   return filter;
 }
 
-void
-ExpectRefusal(const std::function<void()> & action, const std::string & cause)
-{
-  try
-  {
-    action();
-    ADD_FAILURE() << "not refused: " << cause;
-  }
-  catch (const itk::InvalidArgumentError & error)
-  {
-    EXPECT_NE(std::string(error.GetDescription()).find(cause), std::string::npos) << error.GetDescription();
-  }
-}
+using topoflow::test::ExpectRefusal;
 
 TEST(MinCostFlowMatchingFilter, MovesTheLighterMassAndLeavesTheFarthestUnmatched)
 {

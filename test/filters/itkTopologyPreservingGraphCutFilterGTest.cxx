@@ -5,6 +5,8 @@
 #include "itkStreamingImageFilter.h"
 #include "itkTopologyPreservingGraphCutFilter.h"
 
+#include "support/refusal.h"
+
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -83,20 +85,7 @@ Count(const TImage * image, unsigned int connectivity = 0)
   return calculator;
 }
 
-template <typename TFilter>
-void
-ExpectRefusal(const TFilter & filter, const std::string & cause)
-{
-  try
-  {
-    filter->Update();
-    ADD_FAILURE() << "Nothing was thrown for: " << cause;
-  }
-  catch (const itk::InvalidArgumentError & error)
-  {
-    EXPECT_NE(std::string(error.GetDescription()).find(cause), std::string::npos) << error.GetDescription();
-  }
-}
+using topoflow::test::ExpectRefusal;
 
 /** The same image in physical space, stored with its axes rotated and one of them reversed. */
 template <typename TImage>

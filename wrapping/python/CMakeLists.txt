@@ -3,7 +3,7 @@ find_package(pybind11 2.10 CONFIG REQUIRED)
 
 Python_add_library(TopoFlowPython MODULE WITH_SOABI filters.cxx module.cxx)
 set_target_properties(TopoFlowPython PROPERTIES OUTPUT_NAME _native CXX_VISIBILITY_PRESET hidden)
-target_link_libraries(TopoFlowPython PRIVATE TopoFlow pybind11::headers)
+target_link_libraries(TopoFlowPython PRIVATE TopoFlowInstances pybind11::headers)
 set_source_files_properties(module.cxx PROPERTIES COMPILE_DEFINITIONS "TOPOFLOW_VERSION=\"${PROJECT_VERSION}\"")
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Other packages in the process bring other versions of ITK, whose templates have the same names as ours.

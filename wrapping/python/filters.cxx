@@ -5,11 +5,9 @@
 
 #include "itkBettiNumbersImageCalculator.h"
 #include "itkBrainExtractionImageFilter.h"
-#include "itkChanVeseGraphCutFilter.h"
+#include "filter_instances.h"
 #include "itkMinCostFlowMatchingFilter.h"
 #include "itkOutputWindow.h"
-#include "itkTopologyPreservingGraphCutFilter.h"
-#include "itkVectorImage.h"
 
 #include <new>
 

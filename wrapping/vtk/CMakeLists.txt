@@ -8,12 +8,12 @@ target_link_libraries(TopoFlowVTKSurface PUBLIC TopoFlowSolvers VTK::CommonDataM
 add_library(TopoFlowVTK STATIC segmentation.cxx vtkTopoFlowImageAlgorithm.cxx)
 add_library(TopoFlow::VTK ALIAS TopoFlowVTK)
 set_target_properties(TopoFlowVTK PROPERTIES EXPORT_NAME VTK)
-target_link_libraries(TopoFlowVTK PUBLIC TopoFlowVTKSurface PRIVATE TopoFlow)
+target_link_libraries(TopoFlowVTK PUBLIC TopoFlowVTKSurface PRIVATE TopoFlowInstances)
 # Slow to optimise, and the work on the voxels is in the libraries that it calls.
 set_property(SOURCE segmentation.cxx PROPERTY COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O1>")
 
 file(GLOB headers CONFIGURE_DEPENDS vtk*.h)
 install(FILES ${headers} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/TopoFlow" COMPONENT Development)
-install(TARGETS TopoFlowVTK TopoFlowVTKSurface EXPORT TopoFlowVTKTargets COMPONENT Development)
+install(TARGETS TopoFlowVTK TopoFlowVTKSurface TopoFlowInstances EXPORT TopoFlowVTKTargets COMPONENT Development)
 install(EXPORT TopoFlowVTKTargets NAMESPACE TopoFlow::
   DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/TopoFlow" COMPONENT Development)

@@ -5,8 +5,7 @@
 #include "vtkTopoFlowGraphCut.h"
 
 #include "itkBrainExtractionImageFilter.h"
-#include "itkChanVeseGraphCutFilter.h"
-#include "itkTopologyPreservingGraphCutFilter.h"
+#include "filter_instances.h"
 #include "itk_bridge.h"
 
 #include <vtkObjectFactory.h>

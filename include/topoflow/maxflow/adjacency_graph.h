@@ -113,6 +113,10 @@ public:
   }
 
   void
+  Prefetch(std::size_t /*p*/) const
+  {}
+
+  void
   SetTree(std::size_t p, Tree tree)
   {
     m_Nodes[p].tree = tree;

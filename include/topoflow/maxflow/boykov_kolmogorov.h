@@ -49,8 +49,9 @@ public:
     {
       m_Growing.clear();
       m_Growing.swap(m_Waiting);
-      for (const std::uint32_t p : m_Growing)
+      for (const std::uint32_t & p : m_Growing)
       {
+        this->LookAhead(m_Growing, p);
         Node & node = m_Graph[p];
         while (node.tree != NoTree && (node.tree == SourceTree ? Grow<SourceTree>(p) : Grow<SinkTree>(p)))
         {
@@ -167,8 +168,9 @@ private:
     for (; !nodes.empty(); nodes.swap(parents))
     {
       parents.clear();
-      for (const std::uint32_t p : nodes)
+      for (const std::uint32_t & p : nodes)
       {
+        this->LookAhead(nodes, p);
         Node &     node = m_Graph[p];
         const Tree wanted = GetTreeOfExcess(node.excess);
         if (node.tree == NoTree)

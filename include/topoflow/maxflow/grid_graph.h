@@ -84,6 +84,18 @@ public:
     return m_Nodes[p];
   }
 
+  /** Starts to load a node that will soon be visited, and its neighbours along the first three edges. */
+  void
+  Prefetch([[maybe_unused]] std::size_t p) const
+  {
+#ifdef __GNUC__
+    for (Arc arc = 0; arc < 2 * 3; ++arc)
+    {
+      __builtin_prefetch(&m_Nodes[std::min(GetHead(p, arc), m_Nodes.size() - 1)]);
+    }
+#endif
+  }
+
   void
   SetTree(std::size_t p, Tree tree)
   {

@@ -91,6 +91,16 @@ protected:
     child.distance = Saturate(parent.distance + 1U);
   }
 
+  /** Prefetches the node that comes a few places after `current`, which is an element of the list. */
+  void
+  LookAhead(const std::vector<std::uint32_t> & nodes, const std::uint32_t & current) const
+  {
+    if (static_cast<std::size_t>(&nodes.back() - &current) >= Lead)
+    {
+      m_Graph.Prefetch((&current)[Lead]);
+    }
+  }
+
   void
   MakeRoot(Node & node) const
   {
@@ -165,6 +175,10 @@ protected:
     while (!m_Orphans.empty())
     {
       const std::size_t first = m_Orphans.size() - 1;
+      if (first >= Lead)
+      {
+        m_Graph.Prefetch(m_Orphans[first - Lead]);
+      }
       for (std::size_t i = first; i < m_Orphans.size(); ++i)
       {
         const std::size_t p = m_Orphans[i];
@@ -207,6 +221,8 @@ protected:
   std::vector<std::uint32_t> m_Orphans;
 
 private:
+  static constexpr std::size_t Lead = 6;
+
   using Distance = decltype(Node::distance);
   static constexpr std::uint32_t Unreachable = std::numeric_limits<std::uint32_t>::max();
 
