@@ -32,6 +32,7 @@ set_property(SOURCE command.cxx filters.cxx json.cxx io/itk_formats.cxx
 # The one file that sees VTK.
 add_library(TopoFlowMeshFiles OBJECT io/write_mesh.cxx)
 target_include_directories(TopoFlowMeshFiles PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(TopoFlowMeshFiles PRIVATE TopoFlowSolvers)
 target_link_libraries(TopoFlowApp PRIVATE TopoFlowMeshFiles)
 if(TopoFlow_USE_VTK)
   find_package(VTK 9 REQUIRED COMPONENTS IOGeometry IOPLY IOXML)

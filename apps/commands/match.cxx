@@ -231,7 +231,7 @@ ListLines(const Filter & filter, const Placement & place)
   for (const Filter::Move & move : filter.GetPlan())
   {
     const Line line{ toPoint(place.source, move.source), toPoint(place.target, move.target), move.mass, move.channel };
-    if (Vector3 step = Subtract(line.target, line.source); Normalize(step) > halfVoxel)
+    if (Vector3 step = Difference(line.target, line.source); Normalize(step) > halfVoxel)
     {
       lines.push_back(line);
     }

@@ -180,7 +180,7 @@ private:
     for (std::size_t z = 1; z < m_Slices.size(); ++z)
     {
       const ImageHeader & header = m_Slices[z].header;
-      gaps.push_back(Dot(Subtract(header.geometry.origin, m_Slices[z - 1].header.geometry.origin), geometry.axes[2]));
+      gaps.push_back(Dot(Difference(header.geometry.origin, m_Slices[z - 1].header.geometry.origin), geometry.axes[2]));
       m_Header.type = header.type == m_Header.type ? header.type : SampleType::Float32; // each has its own rescaling
     }
     const auto [least, most] = std::minmax_element(gaps.begin(), gaps.end());
@@ -193,7 +193,7 @@ private:
       throw BadInput(Text("the gaps between its slices vary from ", *least, " to ", *most, " mm; is a slice missing?"));
     }
     geometry.size[2] = m_Slices.size();
-    Vector3      along = Subtract(m_Slices.back().header.geometry.origin, geometry.origin);
+    Vector3      along = Difference(m_Slices.back().header.geometry.origin, geometry.origin);
     const double length = Normalize(along);
     geometry.spacing[2] = length / static_cast<double>(gaps.size());
     // Positions are rounded, so only a real tilt of the gantry replaces the normal.

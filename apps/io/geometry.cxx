@@ -64,7 +64,7 @@ Geometry::ToIndex(const Vector3 & point) const
   for (unsigned axis = 0; axis < 3; ++axis)
   {
     const Vector3 normal = Cross(axes[(axis + 1) % 3], axes[(axis + 2) % 3]);
-    index[axis] = Dot(Subtract(point, origin), normal) / (GetDeterminant() * spacing[axis]);
+    index[axis] = Dot(Difference(point, origin), normal) / (GetDeterminant() * spacing[axis]);
   }
   return index;
 }
@@ -102,18 +102,6 @@ Geometry::Describe() const
 {
   const std::string grid = DescribeSize() + " voxels of " + Join(spacing, storedDimension, " x ");
   return hasPosition ? grid + " from (" + Join(origin, storedDimension, ", ") + ")" : grid;
-}
-
-double
-Dot(const Vector3 & a, const Vector3 & b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-Vector3
-Subtract(const Vector3 & a, const Vector3 & b)
-{
-  return { a[0] - b[0], a[1] - b[1], a[2] - b[2] };
 }
 
 double

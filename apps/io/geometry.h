@@ -2,6 +2,8 @@
 #ifndef topoflow_app_io_geometry_h
 #define topoflow_app_io_geometry_h
 
+#include "topoflow/vector3.h"
+
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -10,7 +12,9 @@
 namespace topoflow::app
 {
 
-using Vector3 = std::array<double, 3>;
+using detail::Difference;
+using detail::Dot;
+using detail::Vector3;
 
 /** The fields that place a NIfTI image. An output repeats them, so that every reader puts it on its input. */
 struct NiftiPlacement
@@ -75,12 +79,6 @@ struct Geometry
   [[nodiscard]] std::string
   Describe() const;
 };
-
-double
-Dot(const Vector3 & a, const Vector3 & b);
-
-Vector3
-Subtract(const Vector3 & a, const Vector3 & b);
 
 /** Scales a vector to length 1, and returns the length that it had. */
 double

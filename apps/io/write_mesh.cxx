@@ -280,7 +280,7 @@ WriteLines(const std::string & path, const std::vector<Line> & lines, Run & run)
     cells->InsertNextCell({ points->InsertNextPoint(line.source.data()), points->InsertNextPoint(line.target.data()) });
     masses->InsertNextValue(line.mass);
     channels->InsertNextValue(line.channel);
-    displacements->InsertNextTuple(Subtract(line.target, line.source).data());
+    displacements->InsertNextTuple(Difference(line.target, line.source).data());
   }
 
   vtkNew<vtkPolyData> mesh;

@@ -2,6 +2,7 @@
 #include "topoflow/maxflow/cauchy_crofton.h"
 
 #include "topoflow/numerics.h"
+#include "topoflow/vector3.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,28 +13,20 @@ namespace topoflow::detail
 {
 namespace
 {
-using Vector = std::array<double, 3>;
-
-double
-Dot(const Vector & a, const Vector & b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-Vector
-Cross(const Vector & a, const Vector & b)
+Vector3
+Cross(const Vector3 & a, const Vector3 & b)
 {
   return { a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0] };
 }
 
-Vector
-Combine(double s, const Vector & a, double t, const Vector & b)
+Vector3
+Combine(double s, const Vector3 & a, double t, const Vector3 & b)
 {
   return { s * a[0] + t * b[0], s * a[1] + t * b[1], s * a[2] + t * b[2] };
 }
 
-Vector
-Normalize(const Vector & a)
+Vector3
+Normalize(const Vector3 & a)
 {
   return Combine(1.0 / std::sqrt(Dot(a, a)), a, 0.0, a);
 }
@@ -60,11 +53,11 @@ ListForwardSteps(unsigned int dimension, unsigned int neighborhood)
 
 /** The angle nearer to `centre` than to any of the other directions, all in the xy plane. */
 double
-MeasureCircleShare(const Vector & centre, const std::vector<Vector> & others)
+MeasureCircleShare(const Vector3 & centre, const std::vector<Vector3> & others)
 {
   double left = Pi;
   double right = Pi;
-  for (const Vector & other : others)
+  for (const Vector3 & other : others)
   {
     const double angle = std::atan2(Cross(centre, other)[2], Dot(centre, other));
     double &     side = angle > 0.0 ? left : right;
@@ -74,16 +67,16 @@ MeasureCircleShare(const Vector & centre, const std::vector<Vector> & others)
 }
 
 /** The part of a convex spherical polygon on the side of a great circle that `normal` points to. */
-std::vector<Vector>
-Clip(const std::vector<Vector> & polygon, const Vector & normal)
+std::vector<Vector3>
+Clip(const std::vector<Vector3> & polygon, const Vector3 & normal)
 {
-  std::vector<Vector> kept;
+  std::vector<Vector3> kept;
   for (std::size_t i = 0; i < polygon.size(); ++i)
   {
-    const Vector & from = polygon[i];
-    const Vector & to = polygon[(i + 1) % polygon.size()];
-    const double   fromHeight = Dot(from, normal);
-    const double   toHeight = Dot(to, normal);
+    const Vector3 & from = polygon[i];
+    const Vector3 & to = polygon[(i + 1) % polygon.size()];
+    const double    fromHeight = Dot(from, normal);
+    const double    toHeight = Dot(to, normal);
     if (fromHeight >= 0.0)
     {
       kept.push_back(from);
@@ -98,24 +91,24 @@ Clip(const std::vector<Vector> & polygon, const Vector & normal)
 
 /** The area of the spherical Voronoi cell of `centre`: its hemisphere, clipped by each bisector. */
 double
-MeasureSphereShare(const Vector & centre, const std::vector<Vector> & others)
+MeasureSphereShare(const Vector3 & centre, const std::vector<Vector3> & others)
 {
-  const Vector        u = Normalize(Cross(centre, std::abs(centre[0]) < 0.5 ? Vector{ 1, 0, 0 } : Vector{ 0, 1, 0 }));
-  const Vector        v = Cross(centre, u);
-  std::vector<Vector> cell{ u, v, Combine(-1.0, u, 0.0, v), Combine(0.0, u, -1.0, v) };
+  const Vector3 u = Normalize(Cross(centre, std::abs(centre[0]) < 0.5 ? Vector3{ 1, 0, 0 } : Vector3{ 0, 1, 0 }));
+  const Vector3 v = Cross(centre, u);
+  std::vector<Vector3> cell{ u, v, Combine(-1.0, u, 0.0, v), Combine(0.0, u, -1.0, v) };
   // Each quarter is clipped apart, which keeps every side shorter than half a circle.
   double area = 0.0;
   for (std::size_t quarter = 0; quarter < cell.size(); ++quarter)
   {
-    std::vector<Vector> piece{ centre, cell[quarter], cell[(quarter + 1) % cell.size()] };
-    for (const Vector & other : others)
+    std::vector<Vector3> piece{ centre, cell[quarter], cell[(quarter + 1) % cell.size()] };
+    for (const Vector3 & other : others)
     {
       piece = Clip(piece, Combine(1.0, centre, -1.0, other));
     }
     for (std::size_t i = 1; i + 1 < piece.size(); ++i)
     {
-      const Vector & a = piece[i];
-      const Vector & b = piece[i + 1];
+      const Vector3 & a = piece[i];
+      const Vector3 & b = piece[i + 1];
       area += 2.0 * std::atan2(Dot(centre, Cross(a, b)), 1.0 + Dot(centre, a) + Dot(a, b) + Dot(b, centre));
     }
   }
@@ -126,12 +119,12 @@ double
 MeasureArea(const Grid & grid, const Point & step, const std::vector<Point> & steps)
 {
   const auto toPhysical = [&grid](const Point & p) {
-    return Vector{ p[0] * grid.spacing[0], p[1] * grid.spacing[1], p[2] * grid.spacing[2] };
+    return Vector3{ p[0] * grid.spacing[0], p[1] * grid.spacing[1], p[2] * grid.spacing[2] };
   };
   // Mirror images share one calculation, so that their weights are equal to the last bit.
-  const Point         mirrored{ std::abs(step[0]), std::abs(step[1]), std::abs(step[2]) };
-  const Vector        edge = toPhysical(mirrored);
-  std::vector<Vector> others;
+  const Point          mirrored{ std::abs(step[0]), std::abs(step[1]), std::abs(step[2]) };
+  const Vector3        edge = toPhysical(mirrored);
+  std::vector<Vector3> others;
   for (const Point & other : steps)
   {
     if (other != mirrored)

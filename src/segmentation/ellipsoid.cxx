@@ -21,7 +21,7 @@ GetCofactor(const Matrix3 & matrix, std::size_t row, std::size_t column)
 double
 GetDeterminant(const Matrix3 & matrix)
 {
-  return GetDotProduct(matrix[0], { GetCofactor(matrix, 0, 0), GetCofactor(matrix, 0, 1), GetCofactor(matrix, 0, 2) });
+  return Dot(matrix[0], { GetCofactor(matrix, 0, 0), GetCofactor(matrix, 0, 1), GetCofactor(matrix, 0, 2) });
 }
 } // namespace
 
@@ -130,6 +130,6 @@ ShapeMoments::FitSlope(const Grid & grid, const std::vector<Point> & points, con
       slope[row] += GetCofactor(covariance, row, column) * trend[column] / GetDeterminant(covariance);
     }
   }
-  return Advance({}, slope, variance > 0.0 ? GetDotProduct(slope, trend) / variance : 0.0);
+  return Advance({}, slope, variance > 0.0 ? Dot(slope, trend) / variance : 0.0);
 }
 } // namespace topoflow::detail

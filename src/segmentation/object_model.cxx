@@ -229,7 +229,7 @@ float
 ObjectModel::GetLevelled(const Object & object, std::size_t voxel, const Point & point) const
 {
   const Position offset = GetStep(object.shape.GetCenter(), ToPosition(m_Grid, point));
-  return m_Brightness[voxel] - static_cast<float>(GetDotProduct(object.slope, offset));
+  return m_Brightness[voxel] - static_cast<float>(Dot(object.slope, offset));
 }
 
 float

@@ -61,12 +61,12 @@ MeasureRays(const Grid & grid, const std::vector<Position> & rays, const std::ve
   double     longest = *std::max_element(lengths.begin(), lengths.end());
   const auto meet = [&](const Piece & other) {
     const Position step = GetStep(center, other.shape.GetCenter());
-    const double   squaredLength = GetDotProduct(step, step);
+    const double   squaredLength = Dot(step, step);
     if (RayReach * RayReach * squaredLength < longest * longest)
     {
       for (std::size_t ray = 0; ray < rays.size(); ++ray)
       {
-        if (const double advance = GetDotProduct(step, rays[ray]); advance > 0.0)
+        if (const double advance = Dot(step, rays[ray]); advance > 0.0)
         {
           lengths[ray] = std::min<double>(lengths[ray], RayReach * squaredLength / advance);
         }

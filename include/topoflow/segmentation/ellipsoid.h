@@ -3,6 +3,7 @@
 #define topoflow_segmentation_ellipsoid_h
 
 #include "topoflow/grid.h"
+#include "topoflow/vector3.h"
 
 #include <algorithm>
 #include <array>
@@ -13,7 +14,7 @@
 namespace topoflow::detail
 {
 /** A place or a step in the unit of the spacing, counted from the first voxel. In 2D, z is 0. */
-using Position = std::array<double, 3>;
+using Position = Vector3;
 using Matrix3 = std::array<Position, 3>;
 
 inline Position
@@ -43,20 +44,14 @@ Advance(const Position & origin, const Position & step, double factor)
 inline Position
 GetStep(const Position & from, const Position & to)
 {
-  return Advance(to, from, -1.0);
-}
-
-inline double
-GetDotProduct(const Position & first, const Position & second)
-{
-  return first[0] * second[0] + first[1] * second[1] + first[2] * second[2];
+  return Difference(to, from);
 }
 
 inline double
 GetSeparation(const Position & first, const Position & second)
 {
   const Position step = GetStep(first, second);
-  return std::sqrt(GetDotProduct(step, step));
+  return std::sqrt(Dot(step, step));
 }
 
 /** Consecutive positions along one axis. A slab is a span of a grid's last axis. */

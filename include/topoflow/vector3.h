@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef topoflow_surface_vector3_h
-#define topoflow_surface_vector3_h
+#ifndef topoflow_vector3_h
+#define topoflow_vector3_h
 
 #include <array>
 
