@@ -72,13 +72,13 @@ MeasureChanVese(const Image * head, double foregroundWeight, unsigned int iterat
   return { watch.Lap(), static_cast<double>(filter->GetNumberOfIterations()) };
 }
 
-/** The least of three runs, figure by figure. */
+/** The least of five runs, figure by figure. */
 template <typename TMeasure>
 auto
 Repeat(TMeasure measure)
 {
   auto best = RunIsolated(measure);
-  for (int run = 1; run < 3; ++run)
+  for (int run = 1; run < 5; ++run)
   {
     const auto next = RunIsolated(measure);
     std::transform(

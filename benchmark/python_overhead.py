@@ -5,6 +5,7 @@ The C++ time is the program's own report of the filter alone. The Python time is
 
 import argparse
 import json
+import random
 import statistics
 import subprocess
 import tempfile
@@ -45,17 +46,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("head", type=Path, nargs="?", default=Path("/usr/share/mricron/templates/ch2.nii.gz"))
     parser.add_argument("--program", type=Path, default=Path(__file__).parents[1] / "build/bin/topoflow")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=9)
     options = parser.parse_args()
 
     calls = make_calls(options.head)
     times: dict[str, list[float]] = {name: [] for name in ["C++", *calls]}
+    order = random.Random(0)  # The call that follows the program finds colder caches.
     for _ in range(options.repeats):
         seconds, expected = run_program(options.program, options.head)
         times["C++"].append(seconds)
-        for name, call in calls.items():
+        for name in order.sample(list(calls), len(calls)):
             start = time.perf_counter()
-            mask = call()
+            mask = calls[name]()
             times[name].append(time.perf_counter() - start)
             if not np.array_equal(mask, expected):
                 raise SystemExit(f"the mask from {name} differs from the program's")
