@@ -78,6 +78,7 @@ std::vector<double>
 MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::GetOfEachChannel(double ChannelType::*total) const
 {
   std::vector<double> values;
+  values.reserve(m_Matching.channels.size());
   for (const auto & channel : m_Matching.channels)
   {
     values.push_back(channel.*total);

@@ -6,6 +6,7 @@
 #include "itk_zlib.h"
 
 #include <iostream>
+#include <memory>
 
 namespace topoflow::app
 {
@@ -53,8 +54,8 @@ Solve(const DimacsNetwork & problem, const std::vector<TCapacity> & capacities, 
   const auto       arcs = static_cast<double>(problem.arcs.size());
   RequireMemory(BytesPerArc * arcs + BytesPerNode * std::min<double>(problem.numberOfNodes, 2 * arcs), "this network");
 
-  std::optional<DimacsSolution<TCapacity>> solution;
-  run.Compute([&] { solution.emplace(problem, capacities); });
+  std::unique_ptr<DimacsSolution<TCapacity>> solution;
+  run.Compute([&] { solution = std::make_unique<DimacsSolution<TCapacity>>(problem, capacities); });
   run.Report("flow", solution->GetValue());
   run.Report("nodes", problem.numberOfNodes);
   run.Report("arcs", problem.arcs.size());

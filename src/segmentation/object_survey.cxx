@@ -110,6 +110,7 @@ Sighting
 ReadOutline(const Grid & grid, const Piece & piece, const Field & field, float sign)
 {
   std::vector<float> inside;
+  inside.reserve(piece.voxels.size());
   for (const std::size_t voxel : piece.voxels)
   {
     inside.push_back(sign * field[voxel]);

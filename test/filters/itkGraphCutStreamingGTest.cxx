@@ -279,7 +279,8 @@ TEST(GraphCutStreaming, ObjectsGrowToTheRadiusAndOnlyTheirSurroundingsAreReadOnc
             Pixels(expected->GetBufferPointer(), expected->GetBufferPointer() + Stack.GetNumberOfPixels()));
   EXPECT_EQ(cost.GetLargestRead(), 11U * 11 * 11);
   const auto reads = cost.monitor->GetUpdatedBufferedRegions();
-  EXPECT_EQ(std::count_if(reads.begin(), reads.end(), [](auto region) { return region.GetNumberOfPixels() > 1; }), 3);
+  EXPECT_EQ(
+    std::count_if(reads.begin(), reads.end(), [](const auto & region) { return region.GetNumberOfPixels() > 1; }), 3);
 
   const auto unconstrained = MakeCut(Draw<Image>(inviting));
   unconstrained->SetMaskImage(expected);

@@ -58,6 +58,8 @@ LLVMFuzzerTestOneInput(const std::uint8_t * data, std::size_t size)
                                    : CheckSolution(problem, problem.realCapacities);
   }
   catch (const BadInput &)
-  {}
+  {
+    return 0; // A refusal is a right answer.
+  }
   return 0;
 }

@@ -235,7 +235,7 @@ TEST(Transport, HalvingStopsAtOneVoxel)
 
 TEST(Transport, EverySolverReportsProgressAndCanBeStopped)
 {
-  struct Stopped
+  struct Stopped : std::exception
   {};
   double           progress = 0.0;
   Context::Backend backend;

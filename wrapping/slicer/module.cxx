@@ -111,7 +111,7 @@ public:
     }
     else
     {
-      std::cout << message << std::endl;
+      std::cout << message << '\n' << std::flush;
     }
   }
 
@@ -145,7 +145,7 @@ private:
   ShowOverallProgress(double progress)
   {
     m_Progress = std::max(m_Progress, progress);
-    std::cout << "<filter-progress>" << m_Progress << "</filter-progress>" << std::endl;
+    std::cout << "<filter-progress>" << m_Progress << "</filter-progress>" << '\n' << std::flush;
   }
 
   void
@@ -164,7 +164,7 @@ private:
       warnings += (warnings.empty() ? "" : "; ") + warning.get<std::string>();
     }
     std::replace(warnings.begin(), warnings.end(), '\n', ' ');
-    if (!(file << "warnings = " << warnings << std::endl))
+    if (!(file << "warnings = " << warnings << '\n' << std::flush))
     {
       throw std::runtime_error("cannot write " + app::Quoted(m_ResultsPath));
     }

@@ -332,7 +332,7 @@ public:
   }
 
 private:
-  static const Grid &
+  static Grid
   CheckSize(const Grid & grid)
   {
     if (grid.GetNumberOfVoxels() > std::numeric_limits<std::uint32_t>::max())

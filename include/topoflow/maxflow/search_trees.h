@@ -50,7 +50,7 @@ constexpr Way ParentWay = VTree == SourceTree ? Inward : Outward;
  *   node is from its terminal and when that was last known.
  *
  * TGraph has the types Capacity, Arc and Node, the parent values Terminal and Orphan, LargestStamp, and the functions
- * that GridGraph documents. TDerived has Activate(p), and may hide MayAdopt(). */
+ * that GridGraph documents. TDerived has Activate(p) if it calls AdoptOrphans(), and may hide MayAdopt(). */
 template <typename TGraph, typename TDerived>
 class SearchTrees
 {
