@@ -87,10 +87,17 @@ FitChanVese(const Pieces & pieces, const FitSettings & settings, const Context &
   {
     settings.onIteration(model);
     const Context stage = rest.Stage(0.0, 0.5);
-    if (HasFixedMeans(settings) || iteration == settings.maximumNumberOfIterations ||
-        !model.Update(phases ? phases->Measure(model, stage)
+    if (HasFixedMeans(settings) || iteration == settings.maximumNumberOfIterations)
+    {
+      return model;
+    }
+    if (!model.Update(phases ? phases->Measure(model, stage)
                              : MeasureClusters(pieces, model, PhaseSums(quantizers), stage)))
     {
+      if (phases)
+      {
+        phases->Settle();
+      }
       return model;
     }
   }

@@ -110,8 +110,17 @@ TiledCut::Cut(const Box & region, const TileReader & read, const Writer & write,
   ForEachCore(
     region,
     [&](const Box & core, const Context & stage) {
-      Tile        tile;
-      const Sides sides = Solve(core, Grow(core, m_Reach, m_Whole), read, tile, stage);
+      const Box box = Grow(core, m_Reach, m_Whole);
+      Sides     sides = Recall(box);
+      Tile      tile;
+      if (HasUndecided(sides, box))
+      {
+        sides = Solve(core, box, read, tile, stage);
+      }
+      else
+      {
+        tile = Read(box, read);
+      }
       Count(core, tile, sides, tally);
       write(core, sides);
     },
@@ -149,6 +158,20 @@ TiledCut::Read(const Box & box, const TileReader & read) const
   Tile tile = read(box);
   tile.energy.largestBoundaryFactor = m_LargestBoundaryFactor;
   return tile;
+}
+
+Sides
+TiledCut::Recall(const Box & box) const
+{
+  Sides sides(box);
+  for (const PackedSides & packed : m_Remembered)
+  {
+    if (!Intersect(packed.GetBox(), box).IsEmpty())
+    {
+      Learn(packed.Unpack(), sides);
+    }
+  }
+  return sides;
 }
 
 Tile

@@ -46,6 +46,8 @@ TiledPhases::TiledPhases(TiledCut & cut, TileReader read, ChanVeseSettings setti
 PhaseSums
 TiledPhases::Measure(const ChanVeseModel & model, const Context & context)
 {
+  m_Recorded.clear();
+  m_BytesRecorded = 0;
   if (!m_Bracket || !m_Bracket->Contains(model) || m_PlainCores.size() > m_Residuals.size())
   {
     ChooseBracket(model);
@@ -70,11 +72,33 @@ TiledPhases::Measure(const ChanVeseModel & model, const Context & context)
         Tile        tile;
         const Sides sides = m_Cut.Solve(core, core, readWithCosts, tile, stage);
         AddDecided(tile, core, sides, sums, stage);
+        Record(sides, core);
       },
       rest);
   }
   context.ReportProgress(1.0);
   return sums;
+}
+
+void
+TiledPhases::Settle()
+{
+  m_Cut.Remember(std::move(m_Recorded));
+}
+
+std::size_t
+TiledPhases::GetShareOfSpare() const
+{
+  return m_Cut.GetBudget().GetSpareBytes() / 2;
+}
+
+void
+TiledPhases::Record(const Sides & sides, const Box & core)
+{
+  if (m_BytesRecorded <= GetShareOfSpare())
+  {
+    m_BytesRecorded += m_Recorded.emplace_back(sides, core).GetBytes();
+  }
 }
 
 void
@@ -109,12 +133,13 @@ TiledPhases::BoundAllTiles(const Context & context)
 {
   m_DecidedSums = PhaseSums(m_Quantizers);
   m_Residuals.clear();
+  m_BoundsOfResiduals.clear();
   m_PlainCores.clear();
   m_BytesKept = 0;
   m_Cut.ForEachCore(
     m_Cut.GetWhole(),
     [this](const Box & core, const Context & stage) {
-      if (m_BytesKept > m_Cut.GetBudget().GetSpareBytes() || !BoundCore(core, stage))
+      if (m_BytesKept > GetShareOfSpare() || !BoundCore(core, stage))
       {
         m_PlainCores.push_back(core);
       }
@@ -144,7 +169,7 @@ TiledPhases::BoundCore(const Box & core, const Context & context)
     return false;
   }
   AddDecided(tile, core, bounds, m_DecidedSums, context);
-  m_BytesKept += residual.GetBytes();
+  m_BytesKept += residual.GetBytes() + m_BoundsOfResiduals.emplace_back(bounds, core).GetBytes();
   m_Residuals.push_back(std::move(residual));
   return true;
 }
@@ -166,6 +191,13 @@ TiledPhases::AddResiduals(const ChanVeseModel & model,
       m_Cut.Decide(residual.GetCore(), residual.GetVoxels(), mask, read, context);
     }
     sums.Add(residual.GetIntensities(), mask.data(), context);
+
+    Sides sides = m_BoundsOfResiduals[i].Unpack();
+    for (std::size_t voxel = 0; voxel < mask.size(); ++voxel)
+    {
+      sides.values[residual.GetVoxels()[voxel]] = mask[voxel];
+    }
+    Record(sides, sides.box);
   }
 }
 

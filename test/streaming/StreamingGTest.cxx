@@ -242,6 +242,31 @@ TEST(TiledCut, FollowsAThreadOfTiesFartherThanAnyTileReaches)
   }
 }
 
+TEST(TiledCut, OnlyReadsTheCoresWhoseSidesItRemembers)
+{
+  std::mt19937 random(1);
+  Problem      problem({ 2, { 300, 60, 1 } }, 4, 1.5);
+  problem.AddChannel([&](const Point & point) { return point[0] < 100 ? 5 : static_cast<int>(random() % 7) - 3; });
+  Sides sides(problem.whole);
+  sides.values = problem.CutWhole();
+  std::array<std::size_t, 2> voxelsRead{};
+  for (const std::size_t halves : { 1, 2 })
+  {
+    std::vector<PackedSides> packed;
+    for (std::size_t i = 0; i < halves; ++i)
+    {
+      packed.emplace_back(sides, Halve(problem.whole, 1)[i]);
+    }
+    TiledCut cut = problem.MakeCut(6000, 20000);
+    cut.Remember(packed);
+    problem.voxelsRead = 0;
+    EXPECT_EQ(problem.CutInTiles(cut, problem.whole), sides.values);
+    voxelsRead[halves - 1] = problem.voxelsRead;
+  }
+  EXPECT_LT(voxelsRead[1], voxelsRead[0]);
+  EXPECT_LT(voxelsRead[1], sides.values.size() * 11 / 10);
+}
+
 TEST(SparseCut, DecidesAsTheWholeImageDoes)
 {
   for (unsigned int seed = 0; seed < 12; ++seed)

@@ -12,7 +12,7 @@
 #ifndef topoflow_streaming_tiled_cut_h
 #define topoflow_streaming_tiled_cut_h
 
-#include "topoflow/streaming/tile_bounds.h"
+#include "topoflow/streaming/packed_sides.h"
 
 namespace topoflow::detail::streaming
 {
@@ -32,6 +32,13 @@ public:
   /** Writes the region core by core, and books its share of the energy. */
   void
   Cut(const Box & region, const TileReader & read, const Writer & write, const Context & context);
+
+  /** Tells Cut() sides that were found before for the same costs. It only reads the cores that they cover. */
+  void
+  Remember(std::vector<PackedSides> sides)
+  {
+    m_Remembered = std::move(sides);
+  }
 
   /** The energy of the whole cut. NaN until regions that do not overlap have covered the image. */
   [[nodiscard]] double
@@ -91,6 +98,9 @@ private:
   [[nodiscard]] Tile
   Read(const Box & box, const TileReader & read) const;
 
+  [[nodiscard]] Sides
+  Recall(const Box & box) const;
+
   /** Decides `wanted` with ever more padding, and returns how many voxels it read. What `known` holds is relied on. */
   std::size_t
   Widen(Sides & wanted, const Sides & known, const TileReader & read, const Context & context) const;
@@ -120,6 +130,8 @@ private:
   std::ptrdiff_t m_Padding = LeastPadding;
   Boxes          m_Booked;
   Tally          m_Total;
+
+  std::vector<PackedSides> m_Remembered;
 };
 } // namespace topoflow::detail::streaming
 

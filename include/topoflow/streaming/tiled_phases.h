@@ -27,7 +27,18 @@ public:
   PhaseSums
   Measure(const ChanVeseModel & model, const Context & context);
 
+  /** Hands the cut the sides that the last Measure() found, as far as they fitted in the spare memory. */
+  void
+  Settle();
+
 private:
+  /** Half of the spare memory is for residual cuts, and half for sides. */
+  [[nodiscard]] std::size_t
+  GetShareOfSpare() const;
+
+  void
+  Record(const Sides & sides, const Box & core);
+
   void
   ChooseBracket(const ChanVeseModel & model);
 
@@ -58,8 +69,12 @@ private:
 
   PhaseSums                m_DecidedSums;
   std::vector<ResidualCut> m_Residuals;
+  std::vector<PackedSides> m_BoundsOfResiduals;
   std::size_t              m_BytesKept = 0;
   std::vector<Box>         m_PlainCores;
+
+  std::vector<PackedSides> m_Recorded;
+  std::size_t              m_BytesRecorded = 0;
 };
 } // namespace topoflow::detail::streaming
 
