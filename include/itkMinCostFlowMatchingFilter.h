@@ -236,7 +236,7 @@ protected:
 
   using Superclass::MakeOutput;
   DataObject::Pointer
-  MakeOutput(ProcessObject::DataObjectPointerArraySizeType index) override;
+  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override;
 
   /** The inputs need not cover the same region, so GenerateOutputInformation() checks them instead. */
   void
@@ -266,15 +266,11 @@ private:
   using ChannelType = topoflow::detail::transport::ChannelMatching;
   using GridType = detail::MatchingGrid<ImageDimension>;
 
-  enum OutputIndex : std::uint8_t
-  {
-    BackwardField,
-    ForwardField,
-    UnmatchedSource,
-    UnmatchedTarget,
-    TransportCost,
-    NumberOfOutputs
-  };
+  // Only the two fields are indexed outputs, since ITK's Python functions need all of those to have one type.
+  static constexpr unsigned int ForwardField = 1;
+  static constexpr const char * UnmatchedSource = "UnmatchedSourceImage";
+  static constexpr const char * UnmatchedTarget = "UnmatchedTargetImage";
+  static constexpr const char * TransportCost = "TransportCostImage";
 
   GridType
   MakeGrid() const;

@@ -18,23 +18,24 @@ MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::MinCostFlowMatchingF
 {
   this->SetPrimaryInputName("SourceImage");
   this->AddRequiredInputName("TargetImage", 1);
-  this->SetNumberOfRequiredOutputs(NumberOfOutputs);
-  for (unsigned int index = ForwardField; index < NumberOfOutputs; ++index)
+  this->SetNumberOfRequiredOutputs(2);
+  this->SetNthOutput(ForwardField, DisplacementFieldType::New());
+  for (const char * name : { UnmatchedSource, UnmatchedTarget, TransportCost })
   {
-    this->SetNthOutput(index, Self::MakeOutput(index));
+    this->ProcessObject::SetOutput(name, RealImageType::New());
   }
 }
 
 template <typename TInputImage, typename TDisplacementField>
 DataObject::Pointer
 MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::MakeOutput(
-  ProcessObject::DataObjectPointerArraySizeType index)
+  const ProcessObject::DataObjectIdentifierType & name)
 {
-  if (index <= ForwardField)
+  if (name == UnmatchedSource || name == UnmatchedTarget || name == TransportCost)
   {
-    return DisplacementFieldType::New().GetPointer();
+    return RealImageType::New().GetPointer();
   }
-  return RealImageType::New().GetPointer();
+  return DisplacementFieldType::New().GetPointer();
 }
 
 template <typename TInputImage, typename TDisplacementField>
@@ -156,12 +157,11 @@ void
 MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::GenerateOutputInformation()
 {
   this->MakeGrid();
-  for (unsigned int index = 0; index < NumberOfOutputs; ++index)
-  {
-    const bool isOnTarget = index == BackwardField || index == UnmatchedTarget;
-    this->ProcessObject::GetOutput(index)->CopyInformation(isOnTarget ? this->GetTargetImage()
-                                                                      : this->GetSourceImage());
-  }
+  this->GetOutput()->CopyInformation(this->GetTargetImage());
+  this->GetUnmatchedTargetImage()->CopyInformation(this->GetTargetImage());
+  this->GetForwardDisplacementField()->CopyInformation(this->GetSourceImage());
+  this->GetUnmatchedSourceImage()->CopyInformation(this->GetSourceImage());
+  this->GetTransportCostImage()->CopyInformation(this->GetSourceImage());
 }
 
 template <typename TInputImage, typename TDisplacementField>

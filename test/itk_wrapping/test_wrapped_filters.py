@@ -113,7 +113,7 @@ def test_matching_equals_the_program(shape, run):
     assert int(matcher.GetExactTotalCost()) == report["cost"]
     assert itk.array_view_from_image(matcher.GetTransportCostImage()).sum() == report["cost"]
     assert np.reshape(matcher.GetPlanTable(), (-1, 2 + 2 * len(shape)))[:, -1].sum() == report["mass"]
-    field, *_ = itk.min_cost_flow_matching_filter(images[0], target_image=images[1], metric=squared)
+    field, _ = itk.min_cost_flow_matching_filter(images[0], target_image=images[1], metric=squared)
     np.testing.assert_array_equal(itk.array_from_image(field), expected)
 
 
