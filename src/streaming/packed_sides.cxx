@@ -9,31 +9,40 @@ namespace
 constexpr std::ptrdiff_t LongestRun = 64;
 } // namespace
 
-PackedSides::PackedSides(const Sides & sides, const Box & box)
-  : m_Box(box)
+void
+PackedSides::Add(const Sides & sides, const Box & box)
 {
+  std::vector<std::uint8_t> runs;
   ForEachRow(box, [&](const Point & start) {
     const std::uint8_t * at = &sides.values[sides.box.ToIndex(start)];
     for (const std::uint8_t * const end = at + box.GetLength(0); at != end;)
     {
       const std::uint8_t * const next = std::find_if(
         at, at + std::min(LongestRun, end - at), [side = *at](std::uint8_t other) { return other != side; });
-      m_Runs.push_back(static_cast<std::uint8_t>(*at * LongestRun + (next - at - 1)));
+      runs.push_back(static_cast<std::uint8_t>(*at * LongestRun + (next - at - 1)));
       at = next;
     }
   });
-  m_Runs.shrink_to_fit();
+  m_Parts.push_back({ box, runs });
+  m_Bytes += sizeof(Part) + runs.size();
 }
 
-Sides
-PackedSides::Unpack() const
+void
+PackedSides::Recall(Sides & sides) const
 {
-  Sides sides(m_Box);
-  auto  at = sides.values.begin();
-  for (const std::uint8_t run : m_Runs)
+  for (const Part & part : m_Parts)
   {
-    at = std::fill_n(at, run % LongestRun + 1, static_cast<std::uint8_t>(run / LongestRun));
+    if (Intersect(part.box, sides.box).IsEmpty())
+    {
+      continue;
+    }
+    Sides unpacked(part.box);
+    auto  at = unpacked.values.begin();
+    for (const std::uint8_t run : part.runs)
+    {
+      at = std::fill_n(at, run % LongestRun + 1, static_cast<std::uint8_t>(run / LongestRun));
+    }
+    Learn(unpacked, sides);
   }
-  return sides;
 }
 } // namespace topoflow::detail::streaming

@@ -24,8 +24,7 @@ ResidualCut::ResidualCut(const Tile &    tile,
                          const Box &     whole,
                          std::size_t     mostNodes,
                          const Context & context)
-  : m_Core(core)
-  , m_Rounding(MakeRounding(tile.energy, context))
+  : m_Rounding(MakeRounding(tile.energy, context))
 {
   std::vector<std::uint32_t> nodes;
   ForEachRow(core, [&](const Point & start) {
@@ -124,6 +123,11 @@ ResidualCut::GetRow(std::size_t length) const
 std::vector<std::uint8_t>
 ResidualCut::Solve(const ChanVeseModel & model, const Context & context) const
 {
+  if (!m_IsComplete)
+  {
+    std::vector<std::uint8_t> sides(m_Voxels.size(), Undecided);
+    return sides;
+  }
   std::vector<float> costs(m_Network.nodes.size());
   model.ComputeCosts(GetRow(costs.size()), costs.data(), context);
   GridEnergy energy;

@@ -50,6 +50,19 @@ ListFreeRim(const Box & box, const Box & interior, std::vector<Constraint> & con
 }
 } // namespace
 
+void
+Learn(const Sides & bounds, Sides & sides)
+{
+  const Box shared = Intersect(bounds.box, sides.box);
+  ForEachRow(shared, [&](const Point & start) {
+    const std::uint8_t * const found = &bounds.values[bounds.box.ToIndex(start)];
+    std::uint8_t * const       row = &sides.values[sides.box.ToIndex(start)];
+    std::transform(found, found + shared.GetLength(0), row, row, [](std::uint8_t side, std::uint8_t before) {
+      return before == Undecided ? side : before;
+    });
+  });
+}
+
 Box
 GetInterior(const Tile & tile, const Box & whole)
 {

@@ -42,20 +42,6 @@ FindSpots(const Sides & sides)
   return spots;
 }
 
-/** Fills the undecided voxels of `sides` from the bounds of a tile. */
-void
-Learn(const Sides & bounds, Sides & sides)
-{
-  const Box shared = Intersect(bounds.box, sides.box);
-  ForEachRow(shared, [&](const Point & start) {
-    const std::uint8_t * const found = &bounds.values[bounds.box.ToIndex(start)];
-    std::uint8_t * const       row = &sides.values[sides.box.ToIndex(start)];
-    std::transform(found, found + shared.GetLength(0), row, row, [](std::uint8_t side, std::uint8_t before) {
-      return before == Undecided ? side : before;
-    });
-  });
-}
-
 bool
 HasUndecided(const Sides & sides, const Box & part)
 {
@@ -111,8 +97,9 @@ TiledCut::Cut(const Box & region, const TileReader & read, const Writer & write,
     region,
     [&](const Box & core, const Context & stage) {
       const Box box = Grow(core, m_Reach, m_Whole);
-      Sides     sides = Recall(box);
+      Sides     sides(box);
       Tile      tile;
+      m_Remembered.Recall(sides);
       if (HasUndecided(sides, box))
       {
         sides = Solve(core, box, read, tile, stage);
@@ -160,24 +147,21 @@ TiledCut::Read(const Box & box, const TileReader & read) const
   return tile;
 }
 
-Sides
-TiledCut::Recall(const Box & box) const
-{
-  Sides sides(box);
-  for (const PackedSides & packed : m_Remembered)
-  {
-    if (!Intersect(packed.GetBox(), box).IsEmpty())
-    {
-      Learn(packed.Unpack(), sides);
-    }
-  }
-  return sides;
-}
-
 Tile
 TiledCut::ReadPadded(const Box & core, const TileReader & read) const
 {
   return Read(Grow(core, m_Padding, m_Whole), read);
+}
+
+Tile
+TiledCut::ReadWidelyPadded(const Box & core, const TileReader & read) const
+{
+  std::ptrdiff_t padding = 2 * LeastPadding;
+  while (padding > m_Padding && !m_Budget.Holds(Grow(core, padding, m_Whole)))
+  {
+    --padding;
+  }
+  return Read(Grow(core, padding, m_Whole), read);
 }
 
 Sides
@@ -193,23 +177,6 @@ TiledCut::Solve(const Box & core, const Box & box, const TileReader & read, Tile
     tile = Read(box, read);
   }
   return sides;
-}
-
-void
-TiledCut::Decide(const Box &                        box,
-                 const std::vector<std::uint32_t> & voxels,
-                 std::vector<std::uint8_t> &        sides,
-                 const TileReader &                 read,
-                 const Context &                    context) const
-{
-  Sides wanted(box, 0);
-  for (std::size_t i = 0; i < voxels.size(); ++i)
-  {
-    wanted.values[voxels[i]] = sides[i];
-  }
-  Widen(wanted, Sides(), read, context);
-  std::transform(
-    voxels.begin(), voxels.end(), sides.begin(), [&](std::uint32_t voxel) { return wanted.values[voxel]; });
 }
 
 std::size_t

@@ -46,9 +46,8 @@ TiledPhases::TiledPhases(TiledCut & cut, TileReader read, ChanVeseSettings setti
 PhaseSums
 TiledPhases::Measure(const ChanVeseModel & model, const Context & context)
 {
-  m_Recorded.clear();
-  m_BytesRecorded = 0;
-  if (!m_Bracket || !m_Bracket->Contains(model) || m_PlainCores.size() > m_Residuals.size())
+  m_Recorded = {};
+  if (!m_Bracket || !m_Bracket->Contains(model) || m_PlainCores.size() > m_BoundedCores.size())
   {
     ChooseBracket(model);
     BoundAllTiles(context.Stage(0.0, 0.9));
@@ -92,12 +91,19 @@ TiledPhases::GetShareOfSpare() const
   return m_Cut.GetBudget().GetSpareBytes() / 2;
 }
 
+std::size_t
+TiledPhases::GetMostNodes(const Context & context) const
+{
+  // Each thread solves a network, at several times a grid's memory for each node.
+  return m_Cut.GetBudget().GetPreferredVoxels() / 8 / context.GetNumberOfThreads();
+}
+
 void
 TiledPhases::Record(const Sides & sides, const Box & core)
 {
-  if (m_BytesRecorded <= GetShareOfSpare())
+  if (m_Recorded.GetBytes() <= GetShareOfSpare())
   {
-    m_BytesRecorded += m_Recorded.emplace_back(sides, core).GetBytes();
+    m_Recorded.Add(sides, core);
   }
 }
 
@@ -132,14 +138,13 @@ void
 TiledPhases::BoundAllTiles(const Context & context)
 {
   m_DecidedSums = PhaseSums(m_Quantizers);
-  m_Residuals.clear();
-  m_BoundsOfResiduals.clear();
+  m_Bounds = {};
+  m_BoundedCores.clear();
   m_PlainCores.clear();
-  m_BytesKept = 0;
   m_Cut.ForEachCore(
     m_Cut.GetWhole(),
     [this](const Box & core, const Context & stage) {
-      if (m_BytesKept > GetShareOfSpare() || !BoundCore(core, stage))
+      if (m_Bounds.GetBytes() > GetShareOfSpare() || !BoundCore(core, stage))
       {
         m_PlainCores.push_back(core);
       }
@@ -160,17 +165,18 @@ TiledPhases::BoundCore(const Box & core, const Context & context)
     return m_Costs.data();
   };
   const Sides bounds = BoundTile(tile, costs, Sides(), m_Cut.GetWhole(), context);
-
-  // Each thread solves a network, at several times a grid's memory for each node.
-  const std::size_t mostNodes = m_Cut.GetBudget().GetPreferredVoxels() / 8 / context.GetNumberOfThreads();
-  ResidualCut       residual(tile, core, bounds, m_Cut.GetWhole(), mostNodes, context);
-  if (!residual.IsComplete())
+  std::size_t undecided = 0;
+  ForEachRow(core, [&](const Point & start) {
+    const std::uint8_t * const row = &bounds.values[tile.box.ToIndex(start)];
+    undecided += std::count(row, row + core.GetLength(0), Undecided);
+  });
+  if (undecided > GetMostNodes(context))
   {
     return false;
   }
   AddDecided(tile, core, bounds, m_DecidedSums, context);
-  m_BytesKept += residual.GetBytes() + m_BoundsOfResiduals.emplace_back(bounds, core).GetBytes();
-  m_Residuals.push_back(std::move(residual));
+  m_Bounds.Add(bounds, core);
+  m_BoundedCores.push_back({ core, std::nullopt });
   return true;
 }
 
@@ -180,25 +186,74 @@ TiledPhases::AddResiduals(const ChanVeseModel & model,
                           PhaseSums &           sums,
                           const Context &       context)
 {
-  std::vector<std::vector<std::uint8_t>> masks(m_Residuals.size());
-  context.ParallelFor(masks.size(), [&](std::size_t i) { masks[i] = m_Residuals[i].Solve(model, context); });
-  for (std::size_t i = 0; i < masks.size(); ++i)
+  const std::size_t batch = 2 * std::size_t{ context.GetNumberOfThreads() };
+  std::size_t       bytesKept = m_Bounds.GetBytes();
+  for (std::size_t first = 0; first < m_BoundedCores.size(); first += batch)
   {
-    const ResidualCut &         residual = m_Residuals[i];
-    std::vector<std::uint8_t> & mask = masks[i];
-    if (std::find(mask.begin(), mask.end(), Undecided) != mask.end())
+    BoundedCore * const                    cores = &m_BoundedCores[first];
+    std::vector<std::vector<std::uint8_t>> masks(std::min(batch, m_BoundedCores.size() - first));
+    std::for_each(cores, cores + masks.size(), [&](BoundedCore & core) { MakeResidual(core, context); });
+    context.ParallelFor(masks.size(),
+                        [&](std::size_t i) { masks[i] = cores[i].residual.value().Solve(model, context); });
+    for (std::size_t i = 0; i < masks.size(); ++i)
     {
-      m_Cut.Decide(residual.GetCore(), residual.GetVoxels(), mask, read, context);
+      Finish(cores[i], masks[i], read, context);
+      const ResidualCut & residual = cores[i].residual.value();
+      sums.Add(residual.GetIntensities(), masks[i].data(), context);
+      bytesKept += residual.GetBytes();
+      if (bytesKept > GetShareOfSpare())
+      {
+        cores[i].residual.reset();
+      }
     }
-    sums.Add(residual.GetIntensities(), mask.data(), context);
-
-    Sides sides = m_BoundsOfResiduals[i].Unpack();
-    for (std::size_t voxel = 0; voxel < mask.size(); ++voxel)
-    {
-      sides.values[residual.GetVoxels()[voxel]] = mask[voxel];
-    }
-    Record(sides, sides.box);
   }
+}
+
+void
+TiledPhases::MakeResidual(BoundedCore & core, const Context & context) const
+{
+  if (core.residual)
+  {
+    return;
+  }
+  const Tile tile = m_Cut.ReadWidelyPadded(core.box, m_Read);
+  Sides      bounds(tile.box);
+  m_Bounds.Recall(bounds);
+  // A plain core has no bounds, and a residual cut knows no constraints.
+  for (std::size_t p = 0; p < bounds.values.size() && tile.energy.constraints != nullptr; ++p)
+  {
+    if (tile.energy.constraints[p] != Constraint::Free)
+    {
+      bounds.values[p] = tile.energy.constraints[p] == Constraint::Foreground ? 1 : 0;
+    }
+  }
+  core.residual.emplace(tile, core.box, bounds, m_Cut.GetWhole(), GetMostNodes(context), context);
+}
+
+void
+TiledPhases::Finish(const BoundedCore &         core,
+                    std::vector<std::uint8_t> & mask,
+                    const TileReader &          read,
+                    const Context &             context)
+{
+  const std::vector<std::uint32_t> & voxels = core.residual.value().GetVoxels();
+  Sides                              sides(core.box);
+  m_Bounds.Recall(sides);
+  for (std::size_t i = 0; i < mask.size(); ++i)
+  {
+    sides.values[voxels[i]] = mask[i];
+  }
+  if (std::find(mask.begin(), mask.end(), Undecided) != mask.end())
+  {
+    Sides known(Grow(core.box, 4 * TiledCut::LeastPadding, m_Cut.GetWhole()));
+    Learn(sides, known);
+    m_Recorded.Recall(known);
+    m_Bounds.Recall(known);
+    m_Cut.Widen(sides, known, read, context);
+    std::transform(
+      voxels.begin(), voxels.end(), mask.begin(), [&](std::uint32_t voxel) { return sides.values[voxel]; });
+  }
+  Record(sides, core.box);
 }
 
 float *

@@ -252,10 +252,10 @@ TEST(TiledCut, OnlyReadsTheCoresWhoseSidesItRemembers)
   std::array<std::size_t, 2> voxelsRead{};
   for (const std::size_t halves : { 1, 2 })
   {
-    std::vector<PackedSides> packed;
+    PackedSides packed;
     for (std::size_t i = 0; i < halves; ++i)
     {
-      packed.emplace_back(sides, Halve(problem.whole, 1)[i]);
+      packed.Add(sides, Halve(problem.whole, 1)[i]);
     }
     TiledCut cut = problem.MakeCut(6000, 20000);
     cut.Remember(packed);

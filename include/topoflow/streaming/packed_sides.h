@@ -6,31 +6,33 @@
 
 namespace topoflow::detail::streaming
 {
-/** The sides within a box, as runs. Those of a smooth cut take about a twentieth of a byte per voxel. */
+/** The sides within some boxes, as runs. Those of a smooth cut take a small part of a byte per voxel. */
 class PackedSides
 {
 public:
   /** `sides` covers `box`. */
-  PackedSides(const Sides & sides, const Box & box);
+  void
+  Add(const Sides & sides, const Box & box);
 
-  [[nodiscard]] Sides
-  Unpack() const;
-
-  [[nodiscard]] const Box &
-  GetBox() const
-  {
-    return m_Box;
-  }
+  /** Fills in the undecided voxels of `sides`, as far as they are known here. */
+  void
+  Recall(Sides & sides) const;
 
   [[nodiscard]] std::size_t
   GetBytes() const
   {
-    return sizeof(*this) + m_Runs.size();
+    return m_Bytes;
   }
 
 private:
-  Box                       m_Box;
-  std::vector<std::uint8_t> m_Runs;
+  struct Part
+  {
+    Box                       box;
+    std::vector<std::uint8_t> runs;
+  };
+
+  std::vector<Part> m_Parts;
+  std::size_t       m_Bytes = 0;
 };
 } // namespace topoflow::detail::streaming
 

@@ -19,7 +19,7 @@ namespace topoflow::detail::streaming
 class ResidualCut
 {
 public:
-  /** Gives up, and is not complete, beyond `mostNodes` voxels. */
+  /** `bounds` covers the tile. Beyond `mostNodes` voxels it gives up, and leaves all of them undecided. */
   ResidualCut(const Tile &    tile,
               const Box &     core,
               const Sides &   bounds,
@@ -27,20 +27,8 @@ public:
               std::size_t     mostNodes,
               const Context & context);
 
-  [[nodiscard]] bool
-  IsComplete() const
-  {
-    return m_IsComplete;
-  }
-
   [[nodiscard]] std::size_t
   GetBytes() const;
-
-  [[nodiscard]] const Box &
-  GetCore() const
-  {
-    return m_Core;
-  }
 
   /** The undecided voxels of the core, as indices in it. */
   [[nodiscard]] const std::vector<std::uint32_t> &
@@ -75,7 +63,6 @@ private:
   [[nodiscard]] Channels
   GetRow(std::size_t length) const;
 
-  Box                             m_Core;
   Capacities                      m_Rounding;
   bool                            m_IsComplete = false;
   std::vector<std::uint32_t>      m_Voxels; // The first nodes.

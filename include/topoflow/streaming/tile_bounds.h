@@ -39,6 +39,10 @@ struct Sides
   std::vector<std::uint8_t> values;
 };
 
+/** Fills the undecided voxels of `sides` from `bounds`, where the two overlap. */
+void
+Learn(const Sides & bounds, Sides & sides);
+
 /** The part of a tile that is not rim. */
 Box
 GetInterior(const Tile & tile, const Box & whole);

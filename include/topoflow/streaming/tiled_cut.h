@@ -35,7 +35,7 @@ public:
 
   /** Tells Cut() sides that were found before for the same costs. It only reads the cores that they cover. */
   void
-  Remember(std::vector<PackedSides> sides)
+  Remember(PackedSides sides)
   {
     m_Remembered = std::move(sides);
   }
@@ -72,18 +72,18 @@ public:
   [[nodiscard]] Tile
   ReadPadded(const Box & core, const TileReader & read) const;
 
+  /** The same with twice the least padding, as far as the limit allows. */
+  [[nodiscard]] Tile
+  ReadWidelyPadded(const Box & core, const TileReader & read) const;
+
   /** The sides of `box`, which is a core or exceeds one by the length of an edge. Leaves `tile` as a valid tile that
    * covers it. */
   Sides
   Solve(const Box & core, const Box & box, const TileReader & read, Tile & tile, const Context & context);
 
-  /** Fills in those of `sides` that are Undecided. They belong to `voxels`, which are indices in `box`. */
-  void
-  Decide(const Box &                        box,
-         const std::vector<std::uint32_t> & voxels,
-         std::vector<std::uint8_t> &        sides,
-         const TileReader &                 read,
-         const Context &                    context) const;
+  /** Decides `wanted` with ever more padding, and returns how many voxels it read. What `known` holds is relied on. */
+  std::size_t
+  Widen(Sides & wanted, const Sides & known, const TileReader & read, const Context & context) const;
 
 private:
   struct Tally
@@ -97,13 +97,6 @@ private:
 
   [[nodiscard]] Tile
   Read(const Box & box, const TileReader & read) const;
-
-  [[nodiscard]] Sides
-  Recall(const Box & box) const;
-
-  /** Decides `wanted` with ever more padding, and returns how many voxels it read. What `known` holds is relied on. */
-  std::size_t
-  Widen(Sides & wanted, const Sides & known, const TileReader & read, const Context & context) const;
 
   /** Calls `visit` with parts of `box` that fit in memory once padded. It may change `padding` for the next. */
   void
@@ -131,7 +124,7 @@ private:
   Boxes          m_Booked;
   Tally          m_Total;
 
-  std::vector<PackedSides> m_Remembered;
+  PackedSides m_Remembered;
 };
 } // namespace topoflow::detail::streaming
 

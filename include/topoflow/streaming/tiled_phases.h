@@ -2,9 +2,10 @@
 //
 // Problem: the two phases of one Chan-Vese model after another, in an image that is read one tile at a time.
 //
-// Method: a pass over the image bounds each tile for every model within a bracket round the present one, and keeps the
-// few undecided voxels (residual_cut.h). While the means stay in the bracket, an iteration solves only those, and reads
-// next to nothing. A tile whose undecided voxels do not fit in the spare memory is read and cut each time.
+// Method: a pass over the image bounds each tile for every model within a bracket round the present one. While the
+// means stay in the bracket, an iteration solves only the few voxels that this leaves undecided (residual_cut.h). Their
+// networks are kept as far as the spare memory allows, and else read again. A core with many such voxels is cut whole
+// each time.
 //
 // Invariant: the sums are exactly those of the whole image's cut. The bracket affects only the time.
 #ifndef topoflow_streaming_tiled_phases_h
@@ -32,9 +33,18 @@ public:
   Settle();
 
 private:
-  /** Half of the spare memory is for residual cuts, and half for sides. */
+  struct BoundedCore
+  {
+    Box                        box;
+    std::optional<ResidualCut> residual;
+  };
+
+  /** The bounds and the residual cuts have half of the spare memory, and the sides found have the other half. */
   [[nodiscard]] std::size_t
   GetShareOfSpare() const;
+
+  [[nodiscard]] std::size_t
+  GetMostNodes(const Context & context) const;
 
   void
   Record(const Sides & sides, const Box & core);
@@ -45,12 +55,19 @@ private:
   void
   BoundAllTiles(const Context & context);
 
-  /** Returns false if the core's undecided voxels are too many to keep. */
+  /** Returns false if the core's undecided voxels are too many. */
   bool
   BoundCore(const Box & core, const Context & context);
 
   void
   AddResiduals(const ChanVeseModel & model, const TileReader & read, PhaseSums & sums, const Context & context);
+
+  void
+  MakeResidual(BoundedCore & core, const Context & context) const;
+
+  /** Decides what the core's residual cut has left open in `mask`, and records the core's sides. */
+  void
+  Finish(const BoundedCore & core, std::vector<std::uint8_t> & mask, const TileReader & read, const Context & context);
 
   float *
   GetCostBuffer(const Tile & tile);
@@ -68,13 +85,10 @@ private:
   double m_Width = 0.0;
 
   PhaseSums                m_DecidedSums;
-  std::vector<ResidualCut> m_Residuals;
-  std::vector<PackedSides> m_BoundsOfResiduals;
-  std::size_t              m_BytesKept = 0;
+  PackedSides              m_Bounds;
+  std::vector<BoundedCore> m_BoundedCores;
   std::vector<Box>         m_PlainCores;
-
-  std::vector<PackedSides> m_Recorded;
-  std::size_t              m_BytesRecorded = 0;
+  PackedSides              m_Recorded;
 };
 } // namespace topoflow::detail::streaming
 
