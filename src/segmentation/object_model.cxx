@@ -52,7 +52,8 @@ constexpr double SmallestContrastPerNoise = 2.0;
 constexpr double NoiseFloor = 0.01;
 constexpr double LevelScale2D = 0.85;
 constexpr double NoisyLevelRise3D = 0.06;
-constexpr double NoiseOfFullPooling = 0.1;
+constexpr double NoiseOfNoPooling = 0.07;
+constexpr double NoiseOfFullPooling = 0.15;
 constexpr double SettledMovement = 0.03;
 
 /** Brightness spans about 1, so this is far below any real contrast. */
@@ -125,7 +126,7 @@ ObjectModel::ChooseSmoothing(const Context & context)
     return meter.GetNoise() / object.GetContrast();
   });
   m_PullOfMarks = std::min(1.0, SmallestPull + PullPerNoise * noisePerContrast);
-  m_Noisiness = std::min(1.0, noisePerContrast / NoiseOfFullPooling);
+  m_Noisiness = std::clamp((noisePerContrast - NoiseOfNoPooling) / (NoiseOfFullPooling - NoiseOfNoPooling), 0.0, 1.0);
   // Large objects stand more smoothing, but a clean image needs none.
   const double wanted = SmoothingPerNoise * noisePerContrast +
                         SmoothingPerRadius * m_TypicalRadius * std::min(1.0, noisePerContrast / NoiseFloor);

@@ -260,7 +260,7 @@ TEST(GraphCutStreaming, SaysWhatDoesNotFitInTheLimit)
   seeded->SetGrowthRadius(30.0);
   ExpectRefusal(seeded, "solved together");
   seeded->SetGrowthRadius(3.0);
-  ExpectRefusal(seeded, "no refusal");
+  EXPECT_NO_THROW(seeded->UpdateLargestPossibleRegion());
   seeded->SetForegroundSeedImage(Draw<Labels>([](const Index & index) { return index[2] == 30; }));
   ExpectRefusal(seeded, "contradicts the foreground seeds");
   seeded->SetForegroundSeedImage(nullptr);
