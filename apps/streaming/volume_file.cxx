@@ -190,7 +190,7 @@ VolumeFile::IsGrey()
 }
 
 void
-VolumeFile::Read(std::size_t firstVoxel, std::size_t count, float * values)
+VolumeFile::Load(std::size_t firstVoxel, std::size_t count)
 {
   m_Bytes.resize(std::max(m_Bytes.size(), count * GetVoxelBytes()));
   m_File->Read(m_Layout.offset + firstVoxel * GetVoxelBytes(), count * GetVoxelBytes(), m_Bytes.data());
@@ -199,15 +199,43 @@ VolumeFile::Read(std::size_t firstVoxel, std::size_t count, float * values)
   {
     std::reverse(&m_Bytes[i], &m_Bytes[i] + sampleSize);
   }
-  m_Layout.samples.data = m_Bytes.data();
+}
+
+void
+VolumeFile::Convert(std::size_t firstLoaded, std::size_t count, float * values)
+{
+  m_Layout.samples.data = &m_Bytes[firstLoaded * GetVoxelBytes()];
   ConvertToFloats(m_Layout.samples, count, m_Channels, values);
+}
+
+void
+VolumeFile::Read(std::size_t firstVoxel, std::size_t count, float * values)
+{
+  Load(firstVoxel, count);
+  Convert(0, count, values);
 }
 
 void
 VolumeFile::Read(const Box & box, float * values)
 {
-  ForEachStretch(box, GetBox(m_Header.geometry), [&](std::size_t first, std::size_t count) {
-    Read(first, count, values);
+  // A call to the system costs as much as copying this many bytes, so shorter gaps between rows are read along.
+  constexpr std::size_t LongestGap = 8192;
+  constexpr std::size_t RowsAtOnce = 32;
+  const Box             whole = GetBox(m_Header.geometry);
+  const std::size_t     width = whole.GetLength(0);
+  const bool            readsGaps = (width - box.GetLength(0)) * GetVoxelBytes() < LongestGap;
+  std::size_t           begin = 0;
+  std::size_t           end = 0;
+  ForEachStretch(box, whole, [&](std::size_t first, std::size_t count) {
+    if (first + count > end)
+    {
+      const std::size_t rowsLeft = box.end[1] - whole.ToPoint(first)[1];
+      const bool        isPartOfRow = count < width && count == box.GetLength(0);
+      begin = first;
+      end = first + count + (readsGaps && isPartOfRow ? (std::min(rowsLeft, RowsAtOnce) - 1) * width : 0);
+      Load(begin, end - begin);
+    }
+    Convert(first - begin, count, values);
     values += count * m_Channels;
   });
 }

@@ -55,6 +55,12 @@ public:
 
 private:
   void
+  Load(std::size_t firstVoxel, std::size_t count);
+
+  void
+  Convert(std::size_t firstLoaded, std::size_t count, float * values);
+
+  void
   Inflate(const StoredData & data, const std::string & output);
 
   void

@@ -361,9 +361,9 @@ TEST(PiecewiseFit, SharesOnePassAmongSeveralIterations)
     EXPECT_EQ(FitInTiles(problem, settings, problem.MakeCut(50000, 50000, 0.25)).size(), iterations);
     return problem.voxelsRead;
   };
-  const std::size_t afterOneCut = countVoxelsRead(2);
-  // The means leave their first bracket, so two more cuts take one more pass, and not two.
-  EXPECT_LT(countVoxelsRead(4), afterOneCut + problem.grid.GetNumberOfVoxels() * 3 / 2);
+  // The first step takes the means out of their first bracket, and the next stays within the second.
+  const std::size_t afterTwoCuts = countVoxelsRead(3);
+  EXPECT_LT(countVoxelsRead(4), afterTwoCuts + problem.grid.GetNumberOfVoxels() / 4);
 }
 
 TEST(CostBracket, BoundsTheCostsOfEveryModelThatItContains)
