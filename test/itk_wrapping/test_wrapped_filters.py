@@ -114,7 +114,7 @@ def test_matching_equals_the_program(shape, run):
     assert itk.array_view_from_image(matcher.GetTransportCostImage()).sum() == report["cost"]
     assert np.reshape(matcher.GetPlanTable(), (-1, 2 + 2 * len(shape)))[:, -1].sum() == report["mass"]
     field, _ = itk.min_cost_flow_matching_filter(images[0], target_image=images[1], metric=squared)
-    np.testing.assert_array_equal(itk.array_from_image(field), expected)
+    np.testing.assert_array_equal(itk.array_from_image(field), expected.astype(np.float32))
 
 
 def test_the_seed_filter_finds_each_blob():
