@@ -15,3 +15,8 @@ else()
 endif()
 target_compile_features(TopoFlow PUBLIC cxx_std_17)
 target_compile_options(TopoFlow PRIVATE ${TopoFlow_COMPILE_OPTIONS})
+
+# ITK's connected components do pointer arithmetic on an image that they never allocate.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=[a-z,]*undefined")
+  set_property(SOURCE filters/brain/image_operations.cxx PROPERTY COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
+endif()
