@@ -176,7 +176,7 @@ TiledPhases::BoundCore(const Box & core, const Context & context)
   }
   AddDecided(tile, core, bounds, m_DecidedSums, context);
   m_Bounds.Add(bounds, core);
-  m_BoundedCores.push_back({ core, std::nullopt });
+  m_BoundedCores.push_back({ core, nullptr });
   return true;
 }
 
@@ -193,12 +193,11 @@ TiledPhases::AddResiduals(const ChanVeseModel & model,
     BoundedCore * const                    cores = &m_BoundedCores[first];
     std::vector<std::vector<std::uint8_t>> masks(std::min(batch, m_BoundedCores.size() - first));
     std::for_each(cores, cores + masks.size(), [&](BoundedCore & core) { MakeResidual(core, context); });
-    context.ParallelFor(masks.size(),
-                        [&](std::size_t i) { masks[i] = cores[i].residual.value().Solve(model, context); });
+    context.ParallelFor(masks.size(), [&](std::size_t i) { masks[i] = cores[i].residual->Solve(model, context); });
     for (std::size_t i = 0; i < masks.size(); ++i)
     {
       Finish(cores[i], masks[i], read, context);
-      const ResidualCut & residual = cores[i].residual.value();
+      const ResidualCut & residual = *cores[i].residual;
       sums.Add(residual.GetIntensities(), masks[i].data(), context);
       bytesKept += residual.GetBytes();
       if (bytesKept > GetShareOfSpare())
@@ -227,7 +226,8 @@ TiledPhases::MakeResidual(BoundedCore & core, const Context & context) const
       bounds.values[p] = tile.energy.constraints[p] == Constraint::Foreground ? 1 : 0;
     }
   }
-  core.residual.emplace(tile, core.box, bounds, m_Cut.GetWhole(), GetMostNodes(context), context);
+  core.residual =
+    std::make_unique<ResidualCut>(tile, core.box, bounds, m_Cut.GetWhole(), GetMostNodes(context), context);
 }
 
 void
@@ -236,7 +236,7 @@ TiledPhases::Finish(const BoundedCore &         core,
                     const TileReader &          read,
                     const Context &             context)
 {
-  const std::vector<std::uint32_t> & voxels = core.residual.value().GetVoxels();
+  const std::vector<std::uint32_t> & voxels = core.residual->GetVoxels();
   Sides                              sides(core.box);
   m_Bounds.Recall(sides);
   for (std::size_t i = 0; i < mask.size(); ++i)

@@ -15,6 +15,7 @@
 #include "topoflow/streaming/residual_cut.h"
 #include "topoflow/streaming/tiled_cut.h"
 
+#include <memory>
 #include <optional>
 
 namespace topoflow::detail::streaming
@@ -35,8 +36,8 @@ public:
 private:
   struct BoundedCore
   {
-    Box                        box;
-    std::optional<ResidualCut> residual;
+    Box                          box;
+    std::unique_ptr<ResidualCut> residual;
   };
 
   /** The bounds and the residual cuts have half of the spare memory, and the sides found have the other half. */
