@@ -15,7 +15,7 @@ constexpr double LargestSmoothingPerRadius = 0.25;
 constexpr double SmallestSmoothing = 0.5;
 constexpr double SurroundPerRadius = 0.35;
 /** A microscope blurs most along the axis that it samples coarsely, so smoothing grows as this power of the spacing. */
-constexpr double SmoothingPowerOfSpacing = 0.6;
+constexpr double SmoothingPowerOfSpacing = 0.7;
 
 // Zones of an object, by reach.
 constexpr double CoreReach = 0.5;
@@ -42,6 +42,8 @@ constexpr double LargestFirstRadius = 2.0;
 constexpr double FaintContrast = 0.7;
 constexpr double SmallestPull = 0.25;
 constexpr double PullPerNoise = 2.0;
+constexpr double SmallestRingRadius = 0.9;
+constexpr double PooledBackground = 0.25;
 constexpr double PooledForm = 0.3;
 constexpr double PooledNoise = 0.7;
 constexpr double PooledRadius = 0.3;
@@ -290,10 +292,14 @@ ObjectModel::Fit(std::uint32_t index) const
 void
 ObjectModel::MeasureSurroundings(Object & object) const
 {
+  // In noise an object may be fitted too small, and its own ring would then take its rim for background.
+  const double    radius = std::max(object.shape.GetRadius(), SmallestRingRadius * m_Noisiness * m_TypicalRadius);
+  const Ellipsoid shape(m_Grid.dimension, object.shape.GetCenter(), radius, object.shape.GetForm());
+
   std::vector<Point> points;
   std::vector<float> ring;
   NoiseMeter         meter(m_Grid, m_Raw);
-  object.shape.ForEachVoxel(m_Grid, OuterReach, [&](std::size_t voxel, const Point & point, float reach) {
+  shape.ForEachVoxel(m_Grid, OuterReach, [&](std::size_t voxel, const Point & point, float reach) {
     if (reach > RingReach && m_Costs[voxel] >= 0.0F)
     {
       points.push_back(point);
@@ -319,6 +325,11 @@ ObjectModel::PoolEvidence()
   for (std::size_t index = 0; index < m_Objects.size(); ++index)
   {
     meanForm = Blend(meanForm, m_Objects[index].shape.GetForm(), 1.0 / static_cast<double>(index + 1));
+  }
+  const double typicalBackground = GetMedian([](const Object & object) { return object.background; });
+  for (Object & object : m_Objects)
+  {
+    object.background += PooledBackground * m_Noisiness * (typicalBackground - object.background);
   }
   m_TypicalContrast = std::max(SmallestContrast, GetMedian([](const Object & object) { return object.GetContrast(); }));
   const double typicalRadius = GetMedian([](const Object & object) { return object.shape.GetRadius(); });
