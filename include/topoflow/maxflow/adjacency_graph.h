@@ -5,12 +5,15 @@
 #include "topoflow/large_buffer.h"
 #include "topoflow/maxflow/search_trees.h"
 
+#include <cmath>
+
 namespace topoflow::detail
 {
 /** A residual graph of any shape for SearchTrees, with each node's arcs side by side in one array.
  *
- * Build it by CountEdge() for every edge, then Allocate(), then AddEdge() for the same edges. GridGraph documents the
- * functions that the searches use. An arc's residual is kept as a TStored, which holds the sum of both ways. */
+ * Build it by CountEdge() for every edge and by setting Supply() and Demand(), then Allocate(), then AddEdge() for the
+ * same edges. GridGraph documents the functions that the searches use. An arc's residual is kept as a TStored, which
+ * holds the sum of both ways. */
 template <typename TCapacity, typename TStored>
 class AdjacencyGraph
 {
@@ -37,7 +40,7 @@ public:
 
   explicit AdjacencyGraph(std::size_t numberOfNodes)
     : m_Nodes(numberOfNodes, Node{ 0, 0, 0, Terminal, 0, 0, 1, NoTree, false })
-    , m_Drained(numberOfNodes, Capacity{ 0 })
+    , m_Throughputs(numberOfNodes, Capacity{ 0 })
   {}
 
   void
@@ -47,13 +50,33 @@ public:
     ++m_Nodes[q].endArc;
   }
 
+  /** The capacity from the source, until Allocate(). */
+  Capacity &
+  Supply(std::size_t p)
+  {
+    return m_Nodes[p].excess;
+  }
+
+  /** The capacity to the sink, until Allocate(). */
+  Capacity &
+  Demand(std::size_t p)
+  {
+    return m_Throughputs[p];
+  }
+
+  /** Makes room for the arcs, and leaves each node the excess of its supply over its demand. */
   void
   Allocate(Capacity threshold)
   {
     m_Threshold = threshold;
     Arc next = 0;
-    for (Node & node : m_Nodes)
+    for (std::size_t p = 0; p < m_Nodes.size(); ++p)
     {
+      Node &         node = m_Nodes[p];
+      const Capacity supply = Supply(p);
+      node.excess = supply - Demand(p);
+      node.tree = GetTreeOfExcess(node.excess);
+      m_Throughputs[p] = std::min(supply, Demand(p));
       node.firstArc = next;
       next += node.endArc;
       node.endArc = node.firstArc;
@@ -61,7 +84,8 @@ public:
     m_Arcs.resize(next);
   }
 
-  /** Returns the arc from `p` to `q`. Marks both as active if they are in different trees. */
+  /** Returns the arc from `p` to `q`. If they are in different trees, both become active, and two roots
+   * exchange what they can. */
   Arc
   AddEdge(std::uint32_t p, std::uint32_t q, TStored capacity, TStored reverseCapacity)
   {
@@ -74,6 +98,10 @@ public:
     if (tail.tree != head.tree)
     {
       tail.active = head.active = true;
+      if (tail.tree != NoTree && head.tree != NoTree)
+      {
+        tail.tree == SourceTree ? PushBetweenRoots(p, arc, q) : PushBetweenRoots(q, reverse, p);
+      }
     }
     return arc;
   }
@@ -202,14 +230,15 @@ public:
   Drain(std::size_t p, Capacity amount)
   {
     m_Nodes[p].excess -= amount;
-    m_Drained[p] += amount;
+    m_Throughputs[p] += std::abs(amount);
   }
 
-  /** What the node has sent into the graph. With real numbers, the fall of a huge excess would not tell. */
+  /** The node's flow from the source or to the sink, whichever is more. With real numbers, the fall of a huge excess
+   * would not tell. */
   Capacity &
-  Drained(std::size_t p)
+  Throughput(std::size_t p)
   {
-    return m_Drained[p];
+    return m_Throughputs[p];
   }
 
 private:
@@ -221,9 +250,27 @@ private:
     std::uint32_t isReverseOpen : 1; // Spares a search the trip to the reverse arc.
   };
 
+  /** A path of one arc, taken while its ends are in the cache. A root that it drains has no children to orphan yet. */
+  void
+  PushBetweenRoots(std::size_t p, Arc arc, std::size_t q)
+  {
+    const Capacity amount = std::min<Capacity>({ m_Nodes[p].excess, m_Arcs[arc].residual, -m_Nodes[q].excess });
+    Push<Outward>(p, arc, q, amount);
+    Drain(p, amount);
+    Drain(q, -amount);
+    for (const std::size_t root : { p, q })
+    {
+      if (m_Nodes[root].excess == 0)
+      {
+        SetTree(root, NoTree);
+        ForEachArc(root, [this](Arc, std::size_t neighbor) { m_Nodes[neighbor].active = true; });
+      }
+    }
+  }
+
   Capacity               m_Threshold = 0;
   LargeBuffer<Node>      m_Nodes;
-  LargeBuffer<Capacity>  m_Drained;
+  LargeBuffer<Capacity>  m_Throughputs;
   LargeBuffer<ArcRecord> m_Arcs;
 };
 } // namespace topoflow::detail

@@ -55,12 +55,11 @@ public:
     , m_Places(arcs.size())
   {
     SortArcs(arcs);
-    LargeBuffer<TCapacity> through = FoldTerminals();
-    const bool             hasFewRoots = 2 * (m_SourceArcs.size() + m_SinkArcs.size()) < numberOfNodes;
+    const bool hasFewRoots = 2 * (m_SourceArcs.size() + m_SinkArcs.size()) < numberOfNodes;
     m_Graph.Allocate(hasFewRoots ? BoykovKolmogorov<Graph>::ChooseThreshold(EstimateMedianCapacity(arcs)) : 0);
     AddInnerArcs(arcs);
     hasFewRoots ? SearchWideArcsFirst(context) : IncrementalSearch(m_Graph, numberOfNodes, context).Run();
-    UnfoldTerminals(through);
+    UnfoldTerminals();
     m_Graph.SetTree(source, SourceTree);
     m_Graph.SetTree(sink, SinkTree);
   }
@@ -139,7 +138,7 @@ private:
     return *median;
   }
 
-  /** Lists the arcs at the terminals, and counts the others. */
+  /** Lists and sums the arcs at the terminals, and counts the others. */
   void
   SortArcs(const ArcList<TStored> & arcs)
   {
@@ -158,9 +157,13 @@ private:
         const bool forward = atSource ? arc.from == m_Source : arc.to == m_Sink;
         auto &     list = atSource ? m_SourceArcs : m_SinkArcs;
         m_Places[i] = static_cast<std::uint32_t>(list.size());
-        list.push_back({ forward == atSource ? arc.to : arc.from, forward ? arc.capacity : arc.reverseCapacity });
+        TerminalArc & added = list.emplace_back();
+        added.node = forward == atSource ? arc.to : arc.from;
+        added.amount = forward ? arc.capacity : arc.reverseCapacity;
+        AddSaturating(atSource ? m_Graph.Supply(added.node) : m_Graph.Demand(added.node), added.amount);
       }
     }
+    m_Graph.Demand(m_Sink) = Largest;
   }
 
   void
@@ -173,30 +176,6 @@ private:
         m_Places[i] = m_Graph.AddEdge(arc.from, arc.to, arc.capacity, arc.reverseCapacity);
       }
     }
-  }
-
-  /** Gives each node its excess, and returns what it passes straight from the source to the sink. */
-  LargeBuffer<TCapacity>
-  FoldTerminals()
-  {
-    LargeBuffer<TCapacity> through(m_NumberOfNodes, 0);
-    for (const TerminalArc & arc : m_SourceArcs)
-    {
-      AddSaturating(m_Graph[arc.node].excess, arc.amount);
-    }
-    for (const TerminalArc & arc : m_SinkArcs)
-    {
-      AddSaturating(through[arc.node], arc.amount);
-    }
-    through[m_Sink] = Largest;
-    for (std::size_t p = 0; p < m_NumberOfNodes; ++p)
-    {
-      const TCapacity supply = m_Graph[p].excess;
-      m_Graph[p].excess = supply - through[p];
-      m_Graph.SetTree(p, GetTreeOfExcess(m_Graph[p].excess));
-      through[p] = std::min(supply, through[p]);
-    }
-    return through;
   }
 
   void
@@ -214,23 +193,21 @@ private:
     solver.RunDownToNarrowArcs();
   }
 
-  /** Shares out among each node's terminal arcs what it took from the source and gave to the sink. */
+  /** A node's arcs with at least one terminal are saturated. Those with the other share out its throughput. */
   void
-  UnfoldTerminals(LargeBuffer<TCapacity> & through)
+  UnfoldTerminals()
   {
-    const auto share = [](TerminalArc & arc, TCapacity & rest, bool isSaturated) {
-      arc.amount = isSaturated ? arc.amount : static_cast<TStored>(std::clamp<TCapacity>(rest, 0, arc.amount));
-      rest -= std::min<TCapacity>(rest, arc.amount);
+    const auto share = [this](TerminalArc & arc) {
+      TCapacity & rest = m_Graph.Throughput(arc.node);
+      arc.amount = static_cast<TStored>(std::min<TCapacity>(rest, arc.amount));
+      rest -= arc.amount;
     };
-    for (std::size_t p = 0; p < m_NumberOfNodes; ++p)
-    {
-      const TCapacity sent = m_Graph.Drained(p);
-      m_Graph.Drained(p) = through[p] - std::min<TCapacity>(sent, 0);
-      through[p] += std::max<TCapacity>(sent, 0);
-    }
     for (TerminalArc & arc : m_SourceArcs)
     {
-      share(arc, through[arc.node], m_Graph[arc.node].excess <= 0);
+      if (m_Graph[arc.node].excess > 0)
+      {
+        share(arc);
+      }
       AddSaturating(m_Value, arc.amount);
     }
     if (m_Value == Largest)
@@ -239,7 +216,10 @@ private:
     }
     for (TerminalArc & arc : m_SinkArcs)
     {
-      share(arc, m_Graph.Drained(arc.node), m_Graph[arc.node].excess >= 0);
+      if (m_Graph[arc.node].excess < 0)
+      {
+        share(arc);
+      }
     }
   }
 
