@@ -77,14 +77,14 @@ MeasureNetwork(const GridEnergy & energy)
   return { build, watch.Lap(), 0.0, flow };
 }
 
-/** The fastest of three runs, or of as many as start within a second. */
+/** The fastest of nine runs, or of as many as start within a second. */
 template <typename TMeasure>
 Measurement
 Repeat(TMeasure measure)
 {
   Measurement best = RunIsolated(measure);
   double      spent = best.GetTotal();
-  for (int run = 1; run < 3 && spent < 1.0; ++run)
+  for (int run = 1; run < 9 && spent < 1.0; ++run)
   {
     const Measurement next = RunIsolated(measure);
     spent += next.GetTotal();
