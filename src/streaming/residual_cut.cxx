@@ -16,16 +16,29 @@ MakeRounding(GridEnergy energy, const Context & context)
   energy.grid.size = { 1, 1, 1 };
   return { energy, context };
 }
+
+void
+DecideConstrained(const Constraint * constraints, Sides & sides)
+{
+  for (std::size_t p = 0; constraints != nullptr && p < sides.values.size(); ++p)
+  {
+    if (constraints[p] != Constraint::Free)
+    {
+      sides.values[p] = constraints[p] == Constraint::Foreground ? 1 : 0;
+    }
+  }
+}
 } // namespace
 
 ResidualCut::ResidualCut(const Tile &    tile,
                          const Box &     core,
-                         const Sides &   bounds,
+                         Sides           bounds,
                          const Box &     whole,
                          std::size_t     mostNodes,
                          const Context & context)
   : m_Rounding(MakeRounding(tile.energy, context))
 {
+  DecideConstrained(tile.energy.constraints, bounds);
   std::vector<std::uint32_t> nodes;
   ForEachRow(core, [&](const Point & start) {
     const std::uint8_t * const row = &bounds.values[tile.box.ToIndex(start)];

@@ -33,6 +33,12 @@ AddDecided(const Tile & tile, const Box & core, const Sides & sides, PhaseSums &
     sums.Add(image, mask.data(), context);
   }
 }
+
+bool
+HasUndecided(const std::vector<std::uint8_t> & sides)
+{
+  return std::find(sides.begin(), sides.end(), Undecided) != sides.end();
+}
 } // namespace
 
 TiledPhases::TiledPhases(TiledCut & cut, TileReader read, ChanVeseSettings settings, std::vector<Quantizer> quantizers)
@@ -140,6 +146,7 @@ TiledPhases::BoundAllTiles(const Context & context)
   m_DecidedSums = PhaseSums(m_Quantizers);
   m_Bounds = {};
   m_BoundedCores.clear();
+  m_BytesOfFirstResiduals = 0;
   m_PlainCores.clear();
   m_Cut.ForEachCore(
     m_Cut.GetWhole(),
@@ -176,7 +183,13 @@ TiledPhases::BoundCore(const Box & core, const Context & context)
   }
   AddDecided(tile, core, bounds, m_DecidedSums, context);
   m_Bounds.Add(bounds, core);
-  m_BoundedCores.push_back({ core, nullptr });
+  std::unique_ptr<ResidualCut> residual;
+  if (m_Bounds.GetBytes() + m_BytesOfFirstResiduals <= GetShareOfSpare())
+  {
+    residual = std::make_unique<ResidualCut>(tile, core, bounds, m_Cut.GetWhole(), GetMostNodes(context), context);
+    m_BytesOfFirstResiduals += residual->GetBytes();
+  }
+  m_BoundedCores.push_back({ core, std::move(residual) });
   return true;
 }
 
@@ -192,10 +205,20 @@ TiledPhases::AddResiduals(const ChanVeseModel & model,
   {
     BoundedCore * const                    cores = &m_BoundedCores[first];
     std::vector<std::vector<std::uint8_t>> masks(std::min(batch, m_BoundedCores.size() - first));
-    std::for_each(cores, cores + masks.size(), [&](BoundedCore & core) { MakeResidual(core, context); });
+    std::for_each(cores, cores + masks.size(), [&](BoundedCore & core) {
+      if (!core.residual)
+      {
+        MakeWideResidual(core, context);
+      }
+    });
     context.ParallelFor(masks.size(), [&](std::size_t i) { masks[i] = cores[i].residual->Solve(model, context); });
     for (std::size_t i = 0; i < masks.size(); ++i)
     {
+      if (!cores[i].isWide && HasUndecided(masks[i]))
+      {
+        MakeWideResidual(cores[i], context);
+        masks[i] = cores[i].residual->Solve(model, context);
+      }
       Finish(cores[i], masks[i], read, context);
       const ResidualCut & residual = *cores[i].residual;
       sums.Add(residual.GetIntensities(), masks[i].data(), context);
@@ -209,25 +232,15 @@ TiledPhases::AddResiduals(const ChanVeseModel & model,
 }
 
 void
-TiledPhases::MakeResidual(BoundedCore & core, const Context & context) const
+TiledPhases::MakeWideResidual(BoundedCore & core, const Context & context) const
 {
-  if (core.residual)
-  {
-    return;
-  }
+  core.residual.reset();
+  core.isWide = true;
   const Tile tile = m_Cut.ReadWidelyPadded(core.box, m_Read);
   Sides      bounds(tile.box);
   m_Bounds.Recall(bounds);
-  // A plain core has no bounds, and a residual cut knows no constraints.
-  for (std::size_t p = 0; p < bounds.values.size() && tile.energy.constraints != nullptr; ++p)
-  {
-    if (tile.energy.constraints[p] != Constraint::Free)
-    {
-      bounds.values[p] = tile.energy.constraints[p] == Constraint::Foreground ? 1 : 0;
-    }
-  }
   core.residual =
-    std::make_unique<ResidualCut>(tile, core.box, bounds, m_Cut.GetWhole(), GetMostNodes(context), context);
+    std::make_unique<ResidualCut>(tile, core.box, std::move(bounds), m_Cut.GetWhole(), GetMostNodes(context), context);
 }
 
 void
@@ -243,7 +256,7 @@ TiledPhases::Finish(const BoundedCore &         core,
   {
     sides.values[voxels[i]] = mask[i];
   }
-  if (std::find(mask.begin(), mask.end(), Undecided) != mask.end())
+  if (HasUndecided(mask))
   {
     Sides known(Grow(core.box, 4 * TiledCut::LeastPadding, m_Cut.GetWhole()));
     Learn(sides, known);

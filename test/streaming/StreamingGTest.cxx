@@ -362,8 +362,11 @@ TEST(PiecewiseFit, SharesOnePassAmongSeveralIterations)
     return problem.voxelsRead;
   };
   // The first step takes the means out of their first bracket, and the next stays within the second.
+  const std::size_t afterOneCut = countVoxelsRead(2);
   const std::size_t afterTwoCuts = countVoxelsRead(3);
-  EXPECT_LT(countVoxelsRead(4), afterTwoCuts + problem.grid.GetNumberOfVoxels() / 4);
+  const std::size_t afterThreeCuts = countVoxelsRead(4);
+  EXPECT_LT(afterThreeCuts, afterOneCut + problem.grid.GetNumberOfVoxels() * 3 / 2);
+  EXPECT_LT(afterThreeCuts, afterTwoCuts + problem.grid.GetNumberOfVoxels() / 4);
 }
 
 TEST(CostBracket, BoundsTheCostsOfEveryModelThatItContains)

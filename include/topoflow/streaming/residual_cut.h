@@ -22,7 +22,7 @@ public:
   /** `bounds` covers the tile. Beyond `mostNodes` voxels it gives up, and leaves all of them undecided. */
   ResidualCut(const Tile &    tile,
               const Box &     core,
-              const Sides &   bounds,
+              Sides           bounds,
               const Box &     whole,
               std::size_t     mostNodes,
               const Context & context);

@@ -38,6 +38,8 @@ private:
   {
     Box                          box;
     std::unique_ptr<ResidualCut> residual;
+    /** Whether the residual cut is of a widely padded tile, with the bounds of the neighbouring cores too. */
+    bool isWide = false;
   };
 
   /** The bounds and the residual cuts have half of the spare memory, and the sides found have the other half. */
@@ -56,7 +58,8 @@ private:
   void
   BoundAllTiles(const Context & context);
 
-  /** Returns false if the core's undecided voxels are too many. */
+  /** Returns false if the core's undecided voxels are too many. While there is room, it also makes a residual cut of
+   * the tile that it has read. */
   bool
   BoundCore(const Box & core, const Context & context);
 
@@ -64,7 +67,7 @@ private:
   AddResiduals(const ChanVeseModel & model, const TileReader & read, PhaseSums & sums, const Context & context);
 
   void
-  MakeResidual(BoundedCore & core, const Context & context) const;
+  MakeWideResidual(BoundedCore & core, const Context & context) const;
 
   /** Decides what the core's residual cut has left open in `mask`, and records the core's sides. */
   void
@@ -88,6 +91,7 @@ private:
   PhaseSums                m_DecidedSums;
   PackedSides              m_Bounds;
   std::vector<BoundedCore> m_BoundedCores;
+  std::size_t              m_BytesOfFirstResiduals = 0;
   std::vector<Box>         m_PlainCores;
   PackedSides              m_Recorded;
 };
