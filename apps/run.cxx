@@ -102,6 +102,10 @@ Run::Finish()
                         [this](std::ostream & stream) { stream << Json::Object(m_Report, true).GetText() << '\n'; });
   }
   m_Outputs.Commit();
+  if (!m_Summary.empty())
+  {
+    Inform(m_Summary);
+  }
   m_Console.ShowResults(m_Report);
 }
 

@@ -49,6 +49,13 @@ public:
   void
   Inform(const std::string & message);
 
+  /** The run's last message, held back until every output is in place. */
+  void
+  Summarize(std::string message)
+  {
+    m_Summary = std::move(message);
+  }
+
   void
   ShowProgress(const std::string & stage, double fraction);
 
@@ -79,6 +86,7 @@ private:
   Json::Members            m_Report;
   Json::Members            m_Settings;
   std::vector<std::string> m_Warnings;
+  std::string              m_Summary;
   double                   m_Seconds{ 0 };
 };
 

@@ -57,7 +57,8 @@ ExtractBrain(const BrainOptions & options, const Raster<float> & head, Run & run
   run.ReportSetting("margin", filter->GetMargin());
   run.Report("volume_ml", filter->GetVolumeInMilliliters());
   const std::string topology = ReportTopology(mask, 0, run);
-  run.Inform(Text("brain of ", std::fixed, std::setprecision(0), filter->GetVolumeInMilliliters(), " ml; ", topology));
+  run.Summarize(
+    Text("brain of ", std::fixed, std::setprecision(0), filter->GetVolumeInMilliliters(), " ml; ", topology));
   return mask;
 }
 

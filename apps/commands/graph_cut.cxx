@@ -138,7 +138,7 @@ FinishGraphCut(const GraphCutOptions & options, const GraphCutImages & images, c
   run.Report("lower_bound", result.lowerBound);
   const std::string topology =
     images.streamed ? images.streamed->Finish() : WriteFromMemory(options, images.input, result.labels, run);
-  run.Inform(Text(topology, "; energy ", result.energy, ", lower bound ", result.lowerBound));
+  run.Summarize(Text(topology, "; energy ", result.energy, ", lower bound ", result.lowerBound));
 }
 
 } // namespace topoflow::app

@@ -328,7 +328,7 @@ ReportMatch(const Filter & filter, Run & run)
     run.Report("cancellations", filter.GetCancellations());
     run.ReportSetting("levels", filter.GetCancellations().size() - 1);
   }
-  run.Inform("moved a mass of " + mass.GetText() + " at a cost of " + cost.GetText());
+  run.Summarize("moved a mass of " + mass.GetText() + " at a cost of " + cost.GetText());
 }
 
 void

@@ -202,9 +202,9 @@ RunTrack(const TrackOptions & options, Run & run)
   WritePreview(options.preview, image, labels, run);
   run.Report("frames", frames.GetCount());
   run.Report("label_files", labelPaths);
-  run.Inform(Text(frames.GetCount(),
-                  frames.GetCount() == 1 ? " frame; " : " frames; ",
-                  ReportTopology(labels, options.connectivity, run)));
+  run.Summarize(Text(frames.GetCount(),
+                     frames.GetCount() == 1 ? " frame; " : " frames; ",
+                     ReportTopology(labels, options.connectivity, run)));
 }
 
 } // namespace

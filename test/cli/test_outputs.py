@@ -65,6 +65,12 @@ def test_if_one_output_fails_none_is_written(topoflow):
     )
 
 
+def test_a_result_is_announced_only_once_it_is_stored(topoflow):
+    save("in.nii", COST)
+    assert "lower bound" not in topoflow.refuses("cut", "in.nii", "out.nii", "--report", "/dev/full", status=1)
+    assert "lower bound" in topoflow("cut", "in.nii", "out.nii").stderr
+
+
 def test_a_replaced_output_keeps_its_permissions_and_its_link(topoflow):
     Path("store").mkdir()
     Path("store/blob").touch(mode=0o600)
