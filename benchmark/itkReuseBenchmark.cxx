@@ -72,15 +72,15 @@ MeasureChanVese(const Image * head, double foregroundWeight, unsigned int iterat
   return { watch.Lap(), static_cast<double>(filter->GetNumberOfIterations()) };
 }
 
-/** The least of five runs, figure by figure. */
+/** The least of nine runs, figure by figure. */
 template <typename TMeasure>
 auto
 Repeat(TMeasure measure)
 {
-  auto best = RunIsolated(measure);
-  for (int run = 1; run < 5; ++run)
+  auto best = measure();
+  for (int run = 1; run < 9; ++run)
   {
-    const auto next = RunIsolated(measure);
+    const auto next = measure();
     std::transform(
       best.begin(), best.end(), next.begin(), best.begin(), [](double a, double b) { return std::min(a, b); });
   }
@@ -96,17 +96,24 @@ main()
     for (const double weight : { 1500.0, 9000.0 })
     {
       CutProblem problem = MakeCutProblem({ "", Colin27, 6, weight });
-      const auto [first, again, bytes] =
-        Repeat([&] { return MeasureSeedUpdate(View(problem.grid, problem.cost), weight); });
+      const auto [first, again, bytes] = Repeat(
+        [&] { return RunIsolated([&] { return MeasureSeedUpdate(View(problem.grid, problem.cost), weight); }); });
       std::printf("| %.0f | %.3f | %.3f | %.2f | %.1f |\n", weight, first, again, again / first, bytes);
     }
     std::puts("\n| Foreground weight | One iteration, s | Iterations | All, s | Ratio |");
     Volume head = ReadVolume(Colin27);
     for (const double weight : { 0.25, 4.0 })
     {
-      const auto one = Repeat([&] { return MeasureChanVese(View(head.grid, head.values), weight, 1); });
-      const auto ten = Repeat([&] { return MeasureChanVese(View(head.grid, head.values), weight, 10); });
-      std::printf("| %.2f | %.3f | %.0f | %.3f | %.2f |\n", weight, one[0], ten[1], ten[0], ten[0] / one[0]);
+      const auto measure = [&](unsigned int iterations) {
+        return RunIsolated([&] { return MeasureChanVese(View(head.grid, head.values), weight, iterations); });
+      };
+      // In alternation, so that a slow spell of the machine affects both.
+      const auto [one, all, iterations] = Repeat([&] {
+        const double first = measure(1)[0];
+        const auto   ten = measure(10);
+        return std::array{ first, ten[0], ten[1] };
+      });
+      std::printf("| %.2f | %.3f | %.0f | %.3f | %.2f |\n", weight, one, iterations, all, all / one);
     }
   });
 }

@@ -74,7 +74,7 @@ public:
     context.ParallelRanges(m_Terminals.size(), Grain, [&](std::size_t begin, std::size_t end) {
       GetCapacities().GetTerminals(energy, begin, end - begin, &m_Terminals[begin]);
     });
-    const std::vector<Slab> slabs = Split(context);
+    const std::vector<Slab> slabs = SplitIntoSlabs(energy.grid, context.GetNumberOfThreads());
     FlowBalancer            balancer(energy, GetCapacities(), m_Graph.GetMemory(), sizeof(typename TGraph::Node));
     const bool              balanced = balancer.Run(m_Terminals.data(), slabs, context.Stage(0.0, 0.4));
     m_Graph.SetThreshold(balanced ? 0 : Solver::ChooseThreshold(GetCapacities().GetLargestEdge()));
@@ -107,37 +107,22 @@ public:
   void
   SolveAgain(const GridEnergy & energy, const Context & context) override
   {
-    std::vector<Slab>     slabs = Split(context);
-    std::vector<NodeList> unsettled(slabs.size());
-    context.ParallelFor(slabs.size(), [&](std::size_t i) { unsettled[i] = UpdateTerminals(energy, slabs[i]); });
-
-    std::size_t count = 0;
-    for (const NodeList & nodes : unsettled)
-    {
-      count += nodes.size();
-    }
+    const NodeList unsettled = UpdateTerminals(energy, context);
     // Splitting cuts the trees along every seam, which only a large change repays.
-    if (count < slabs.size() * GetRowsPerLayer(energy.grid) * m_Width)
-    {
-      for (std::size_t i = 1; i < slabs.size(); ++i)
-      {
-        unsettled[0].insert(unsettled[0].end(), unsettled[i].begin(), unsettled[i].end());
-      }
-      slabs = SplitIntoSlabs(energy.grid, 1);
-    }
+    const std::size_t       seams = 2 * unsettled.size() / (GetRowsPerLayer(energy.grid) * m_Width);
+    const std::size_t       count = std::min<std::size_t>(context.GetNumberOfThreads(), seams + 1);
+    const std::vector<Slab> slabs = SplitIntoSlabs(energy.grid, count, unsettled);
     SolveSlabs(slabs, context, [&](std::size_t i, Solver & solver) {
-      Detach(slabs[i], unsettled[i]);
-      solver.Repair(std::move(unsettled[i]));
+      const auto find = [&](std::size_t row) {
+        return std::lower_bound(unsettled.begin(), unsettled.end(), row * m_Width);
+      };
+      NodeList nodes(find(slabs[i].beginRow), find(slabs[i].endRow));
+      Detach(slabs[i], nodes);
+      solver.Repair(std::move(nodes));
     });
   }
 
 private:
-  std::vector<Slab>
-  Split(const Context & context) const
-  {
-    return SplitIntoSlabs(m_Graph.GetGrid(), context.GetNumberOfThreads());
-  }
-
   static void
   PollAtRow(std::size_t row, const Context & context)
   {
@@ -254,16 +239,32 @@ private:
     }
   }
 
-  /** Adds the change in each terminal capacity to the node's excess, and lists the nodes that this unsettles. */
+  /** Adds the change in each terminal capacity to the node's excess, and lists in order the nodes that this unsettles.
+   */
   NodeList
-  UpdateTerminals(const GridEnergy & energy, const Slab & slab)
+  UpdateTerminals(const GridEnergy & energy, const Context & context)
+  {
+    std::vector<NodeList> parts(m_Terminals.size() / Grain + 1);
+    context.ParallelRanges(m_Terminals.size(), Grain, [&](std::size_t begin, std::size_t end) {
+      parts[begin / Grain] = UpdateTerminals(energy, begin, end);
+    });
+    NodeList unsettled;
+    for (const NodeList & part : parts)
+    {
+      unsettled.insert(unsettled.end(), part.begin(), part.end());
+    }
+    return unsettled;
+  }
+
+  NodeList
+  UpdateTerminals(const GridEnergy & energy, std::size_t begin, std::size_t end)
   {
     constexpr std::size_t                  Stretch = 512;
     constexpr std::size_t                  Block = 16;
     std::array<Capacities::Value, Stretch> terminals{};
     std::array<std::uint32_t, Stretch>     found{};
     NodeList                               unsettled;
-    for (std::size_t first = slab.beginRow * m_Width, end = slab.endRow * m_Width; first < end; first += Stretch)
+    for (std::size_t first = begin; first < end; first += Stretch)
     {
       const std::size_t count = std::min(Stretch, end - first);
       GetCapacities().GetTerminals(energy, first, count, terminals.data());

@@ -205,6 +205,21 @@ TEST_P(GridCutOfNeighborhood, SolvingAgainEqualsSolvingAfresh)
 
 INSTANTIATE_TEST_SUITE_P(Each, GridCutOfNeighborhood, testing::Values(4, 8, 16, 6, 18, 26));
 
+TEST(GridCut, ThreadsShareAChangeThatLiesInAFewLayers)
+{
+  std::mt19937 random(11);
+  const auto   draw = [&random] { return static_cast<float>(random() % 9) - 4.0F; };
+  Problem      problem{ { 2, { 12, 40, 1 } }, 16, 1.5, std::vector<float>(480), {}, {} };
+  std::generate(problem.cost.begin(), problem.cost.end(), draw);
+  GridCut cut;
+  Solve(problem, cut);
+  for (std::size_t row = 0; row <= 36; ++row)
+  {
+    std::generate_n(&problem.cost[row * 12], 4 * 12, draw);
+    ASSERT_EQ(Solve(problem, cut, 2 + row % 4), Solve(problem)) << "from row " << row;
+  }
+}
+
 TEST(GridCut, ConstraintsHoldAgainstAnyCost)
 {
   constexpr float Huge = std::numeric_limits<float>::max();

@@ -5,6 +5,7 @@
 #include "topoflow/grid.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 namespace topoflow::detail
@@ -29,17 +30,37 @@ GetSeamDepth(const Grid & grid, const Slab & slab)
   return std::min(slab.endRow - slab.beginRow, std::max<std::size_t>(GetRowsPerLayer(grid), 2));
 }
 
-/** Up to `count` slabs of equal thickness, but never so thin that one seam's edges reach the next seam's. */
+/** In layers. One seam's edges must not reach the next seam's. */
+constexpr std::size_t ThinnestSlab = 8;
+
+/** Up to `count` slabs of equal thickness. */
 inline std::vector<Slab>
 SplitIntoSlabs(const Grid & grid, std::size_t count)
 {
-  constexpr std::size_t ThinnestSlab = 8;
-  const std::size_t     rowsPerLayer = GetRowsPerLayer(grid);
-  const std::size_t     layers = grid.GetNumberOfRows() / rowsPerLayer;
-  std::vector<Slab>     slabs(std::clamp<std::size_t>(layers / ThinnestSlab, 1, count));
+  const std::size_t rowsPerLayer = GetRowsPerLayer(grid);
+  const std::size_t layers = grid.GetNumberOfRows() / rowsPerLayer;
+  std::vector<Slab> slabs(std::clamp<std::size_t>(layers / ThinnestSlab, 1, count));
   for (std::size_t i = 0; i < slabs.size(); ++i)
   {
     slabs[i] = { layers * i / slabs.size() * rowsPerLayer, layers * (i + 1) / slabs.size() * rowsPerLayer };
+  }
+  return slabs;
+}
+
+/** Up to `count` slabs that hold about equal shares of the `voxels`, which are sorted indices. */
+inline std::vector<Slab>
+SplitIntoSlabs(const Grid & grid, std::size_t count, const std::vector<std::uint32_t> & voxels)
+{
+  const std::size_t rowsPerLayer = GetRowsPerLayer(grid);
+  const std::size_t fewestRows = ThinnestSlab * rowsPerLayer;
+  std::vector<Slab> slabs = SplitIntoSlabs(grid, count);
+  for (std::size_t i = 1; i < slabs.size() && !voxels.empty(); ++i)
+  {
+    const std::size_t layer = voxels[voxels.size() * i / slabs.size()] / grid.size[0] / rowsPerLayer;
+    slabs[i].beginRow = std::clamp(layer * rowsPerLayer,
+                                   slabs[i - 1].beginRow + fewestRows,
+                                   grid.GetNumberOfRows() - (slabs.size() - i) * fewestRows);
+    slabs[i - 1].endRow = slabs[i].beginRow;
   }
   return slabs;
 }
