@@ -77,14 +77,15 @@ MeasureNetwork(const GridEnergy & energy)
   return { build, watch.Lap(), 0.0, flow };
 }
 
-/** The fastest of nine runs, or of as many as start within a second. */
+/** The fastest of up to nine runs within a second, or else of up to three within half a minute. One run is not enough
+ * where a virtual machine has to fetch fresh memory from its host. */
 template <typename TMeasure>
 Measurement
 Repeat(TMeasure measure)
 {
   Measurement best = RunIsolated(measure);
   double      spent = best.GetTotal();
-  for (int run = 1; run < 9 && spent < 1.0; ++run)
+  for (int run = 1; run < 9 && spent < (run < 3 ? 30.0 : 1.0); ++run)
   {
     const Measurement next = RunIsolated(measure);
     spent += next.GetTotal();
