@@ -124,10 +124,16 @@ def compare_with_peers(program: Path, cases: list[Case], folder: Path, peers: li
         dice, seconds = {}, {}
         for tool, command in commands.items():
             mask = folder / f"{tool}.nii.gz"
-            seconds[tool] = measure_processor_seconds([*command, str(case.head), str(mask)])
+            try:
+                seconds[tool] = measure_processor_seconds([*command, str(case.head), str(mask)])
+            except subprocess.CalledProcessError as error:
+                if tool not in peers:
+                    raise
+                rows.append([case.name, tool, f"failed with status {error.returncode}", "", ""])
+                continue
             dice[tool] = measure_dice(mask, case.reference)
             print(f"{case.name} {tool}: {dice[tool]:.4f} in {seconds[tool]:.1f} s", file=sys.stderr)
-        for tool in commands:
+        for tool in seconds:
             ratio = seconds[tool] / seconds["topoflow"]
             rows.append([case.name, tool, f"{dice[tool]:.3f}", f"{seconds[tool]:.1f}", f"{ratio:.0f}"])
     print_table(["Head", "Tool", "Dice", "CPU seconds", "Times ours"], rows)
