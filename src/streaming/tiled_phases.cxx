@@ -171,7 +171,7 @@ TiledPhases::BoundCore(const Box & core, const Context & context)
     m_Bracket->ComputeCosts(tile.image, lowest, GetCostBuffer(tile), context);
     return m_Costs.data();
   };
-  const Sides bounds = BoundTile(tile, costs, Sides(), m_Cut.GetWhole(), context);
+  Sides       bounds = BoundTile(tile, costs, Sides(), m_Cut.GetWhole(), context);
   std::size_t undecided = 0;
   ForEachRow(core, [&](const Point & start) {
     const std::uint8_t * const row = &bounds.values[tile.box.ToIndex(start)];
@@ -186,7 +186,8 @@ TiledPhases::BoundCore(const Box & core, const Context & context)
   std::unique_ptr<ResidualCut> residual;
   if (m_Bounds.GetBytes() + m_BytesOfFirstResiduals <= GetShareOfSpare())
   {
-    residual = std::make_unique<ResidualCut>(tile, core, bounds, m_Cut.GetWhole(), GetMostNodes(context), context);
+    residual =
+      std::make_unique<ResidualCut>(tile, core, std::move(bounds), m_Cut.GetWhole(), GetMostNodes(context), context);
     m_BytesOfFirstResiduals += residual->GetBytes();
   }
   m_BoundedCores.push_back({ core, std::move(residual) });

@@ -19,7 +19,8 @@ namespace topoflow::detail::streaming
 class ResidualCut
 {
 public:
-  /** `bounds` covers the tile. Beyond `mostNodes` voxels it gives up, and leaves all of them undecided. */
+  /** `bounds` covers the tile, and need not include its constraints. Beyond `mostNodes` voxels it gives up, and leaves
+   * all of them undecided. */
   ResidualCut(const Tile &    tile,
               const Box &     core,
               Sides           bounds,

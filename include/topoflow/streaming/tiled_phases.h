@@ -42,7 +42,8 @@ private:
     bool isWide = false;
   };
 
-  /** The bounds and the residual cuts have half of the spare memory, and the sides found have the other half. */
+  /** The bounds and the residual cuts have half of the spare memory, and the sides found have the other half. A
+   * pass has found none yet, so its first residual cuts may borrow that half. */
   [[nodiscard]] std::size_t
   GetShareOfSpare() const;
 
