@@ -2,7 +2,7 @@
 #ifndef topoflow_app_io_geometry_h
 #define topoflow_app_io_geometry_h
 
-#include "topoflow/vector3.h"
+#include "vector3.h"
 
 #include <array>
 #include <cstddef>

@@ -5,7 +5,7 @@
 #include "io/write_image.h"
 #include "streaming/text_headers.h"
 
-#include "topoflow/streaming/betti_counter.h"
+#include "streaming/betti_counter.h"
 
 #include <algorithm>
 #include <limits>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/capacities.h"
+#include "maxflow/capacities.h"
 
-#include "topoflow/vector_clones.h"
+#include "vector_clones.h"
 
 #include <algorithm>
 #include <atomic>

@@ -2,7 +2,7 @@
 #include "topoflow/maxflow/cauchy_crofton.h"
 
 #include "topoflow/numerics.h"
-#include "topoflow/vector3.h"
+#include "vector3.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/flow_balancer.h"
+#include "maxflow/flow_balancer.h"
 
-#include "topoflow/vector_clones.h"
+#include "vector_clones.h"
 
 #include <cmath>
 #include <new>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/maxflow/flow_network.h"
 
-#include "topoflow/maxflow/maximum_flow.h"
+#include "maxflow/maximum_flow.h"
 
 #include <stdexcept>
 #include <string>

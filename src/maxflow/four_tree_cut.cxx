@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/four_tree_cut.h"
+#include "maxflow/four_tree_cut.h"
 
-#include "topoflow/maxflow/grid_graph.h"
+#include "maxflow/grid_graph.h"
 
 #include <cmath>
 #include <map>

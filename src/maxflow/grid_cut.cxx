@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/maxflow/grid_cut.h"
 
-#include "topoflow/maxflow/boykov_kolmogorov.h"
-#include "topoflow/maxflow/flow_balancer.h"
-#include "topoflow/maxflow/grid_graph.h"
+#include "maxflow/boykov_kolmogorov.h"
+#include "maxflow/flow_balancer.h"
+#include "maxflow/grid_graph.h"
 
 #include <atomic>
 #include <cstring>

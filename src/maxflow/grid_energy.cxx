@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/maxflow/grid_energy.h"
 
-#include "topoflow/vector_clones.h"
+#include "vector_clones.h"
 
 #include <algorithm>
 #include <cmath>

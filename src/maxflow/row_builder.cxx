@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/row_builder.h"
+#include "maxflow/row_builder.h"
 
-#include "topoflow/vector_clones.h"
+#include "vector_clones.h"
 
 namespace topoflow::detail
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/segmentation/blobs.h"
 
-#include "topoflow/segmentation/object_survey.h"
+#include "segmentation/object_survey.h"
 
 #include <numeric>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/ellipsoid.h"
+#include "segmentation/ellipsoid.h"
 
 #include "topoflow/numerics.h"
 

@@ -3,7 +3,7 @@
 
 #include "topoflow/segmentation/blobs.h"
 #include "topoflow/segmentation/normalized_image.h"
-#include "topoflow/segmentation/object_model.h"
+#include "segmentation/object_model.h"
 
 #include <deque>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/object_model.h"
+#include "segmentation/object_model.h"
 
 #include <functional>
 #include <utility>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/object_survey.h"
+#include "segmentation/object_survey.h"
 
 #include "topoflow/numerics.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/betti_counter.h"
+#include "streaming/betti_counter.h"
 
-#include "topoflow/topology/disjoint_sets.h"
+#include "topology/disjoint_sets.h"
 
 #include <algorithm>
 #include <limits>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/cost_bracket.h"
+#include "streaming/cost_bracket.h"
 
 #include <algorithm>
 #include <cmath>

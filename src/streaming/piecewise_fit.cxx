@@ -2,7 +2,7 @@
 #include "topoflow/streaming/piecewise_fit.h"
 
 #include "topoflow/segmentation/starting_means.h"
-#include "topoflow/streaming/tiled_phases.h"
+#include "streaming/tiled_phases.h"
 
 #include <optional>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/residual_cut.h"
+#include "streaming/residual_cut.h"
 
 #include <limits>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/rim_network.h"
+#include "streaming/rim_network.h"
 
 #include "topoflow/maxflow/flow_network.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/sparse_cut.h"
+#include "streaming/sparse_cut.h"
 
-#include "topoflow/streaming/rim_network.h"
+#include "streaming/rim_network.h"
 
 #include <cmath>
 #include <map>

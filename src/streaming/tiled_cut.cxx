@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/streaming/tiled_cut.h"
 
-#include "topoflow/streaming/sparse_cut.h"
+#include "streaming/sparse_cut.h"
 
 #include <cmath>
 #include <cstring>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/tiled_phases.h"
+#include "streaming/tiled_phases.h"
 
 #include <cmath>
 #include <limits>

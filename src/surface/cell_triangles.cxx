@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/surface/cell_triangles.h"
+#include "surface/cell_triangles.h"
 
-#include "topoflow/vector3.h"
+#include "vector3.h"
 
 #include <cstddef>
 #include <stdexcept>

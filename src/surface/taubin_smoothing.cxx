@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/surface/taubin_smoothing.h"
+#include "surface/taubin_smoothing.h"
 
 #include <cstddef>
 #include <cstdint>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/surface/vertex_sliding.h"
+#include "surface/vertex_sliding.h"
 
-#include "topoflow/topology/disjoint_sets.h"
+#include "topology/disjoint_sets.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/surface/voxel_surface.h"
+#include "surface/voxel_surface.h"
 
-#include "topoflow/surface/cell_triangles.h"
+#include "surface/cell_triangles.h"
 
 #include <algorithm>
 #include <cstddef>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/borders.h"
+#include "topology/borders.h"
 
-#include "topoflow/topology/depth_queue.h"
-#include "topoflow/topology/disjoint_sets.h"
+#include "topology/depth_queue.h"
+#include "topology/disjoint_sets.h"
 
 #include <algorithm>
 #include <cmath>

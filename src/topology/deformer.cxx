@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/deformer.h"
+#include "topology/deformer.h"
 
-#include "topoflow/topology/borders.h"
-#include "topoflow/topology/depth_queue.h"
+#include "topology/borders.h"
+#include "topology/depth_queue.h"
 
 #include <map>
 #include <utility>

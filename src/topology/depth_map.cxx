@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/depth_map.h"
+#include "topology/depth_map.h"
 
 #include <algorithm>
 #include <cmath>

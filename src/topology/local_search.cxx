@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/local_search.h"
+#include "topology/local_search.h"
 
 #include <algorithm>
 #include <limits>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/patches.h"
+#include "topology/patches.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/plug_trials.h"
+#include "topology/plug_trials.h"
 
 #include <algorithm>
 #include <deque>

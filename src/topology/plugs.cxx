@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/plugs.h"
+#include "topology/plugs.h"
 
 #include <algorithm>
 #include <cmath>

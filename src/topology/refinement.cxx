@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/refinement.h"
+#include "topology/refinement.h"
 
-#include "topoflow/maxflow/four_tree_cut.h"
-#include "topoflow/topology/deformer.h"
-#include "topoflow/topology/local_search.h"
-#include "topoflow/topology/plug_trials.h"
-#include "topoflow/topology/plugs.h"
+#include "maxflow/four_tree_cut.h"
+#include "topology/deformer.h"
+#include "topology/local_search.h"
+#include "topology/plug_trials.h"
+#include "topology/plugs.h"
 
 #include <algorithm>
 #include <array>

@@ -2,8 +2,8 @@
 #include "topoflow/topology/segmenter.h"
 
 #include "topoflow/large_buffer.h"
-#include "topoflow/maxflow/four_tree_cut.h"
-#include "topoflow/topology/refinement.h"
+#include "maxflow/four_tree_cut.h"
+#include "topology/refinement.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/topology/simple_point.h"
 
-#include "topoflow/topology/disjoint_sets.h"
+#include "topology/disjoint_sets.h"
 
 #include <stdexcept>
 #include <string>

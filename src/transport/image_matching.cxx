@@ -2,7 +2,7 @@
 #include "topoflow/transport/image_matching.h"
 
 #include "quantization.h"
-#include "topoflow/transport/solvers.h"
+#include "transport/solvers.h"
 #include "wide_sum.h"
 
 #include <algorithm>

@@ -3,7 +3,7 @@
 #include "lift.h"
 #include "pyramid.h"
 #include "robust_dijkstra.h"
-#include "topoflow/transport/solvers.h"
+#include "transport/solvers.h"
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "cost_solvers.h"
-#include "topoflow/transport/solvers.h"
+#include "transport/solvers.h"
 
 #include <utility>
 

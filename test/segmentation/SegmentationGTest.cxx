@@ -2,7 +2,7 @@
 #include "support/thread_context.h"
 #include "topoflow/segmentation/blobs.h"
 #include "topoflow/segmentation/local_costs.h"
-#include "topoflow/segmentation/object_survey.h"
+#include "segmentation/object_survey.h"
 #include "topoflow/topology/segmenter.h"
 
 #include <gtest/gtest.h>

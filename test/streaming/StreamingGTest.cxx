@@ -2,11 +2,11 @@
 #include "support/thread_context.h"
 #include "topoflow/maxflow/grid_cut.h"
 #include "topoflow/segmentation/starting_means.h"
-#include "topoflow/streaming/betti_counter.h"
+#include "streaming/betti_counter.h"
 #include "topoflow/streaming/clusters.h"
-#include "topoflow/streaming/cost_bracket.h"
+#include "streaming/cost_bracket.h"
 #include "topoflow/streaming/piecewise_fit.h"
-#include "topoflow/streaming/sparse_cut.h"
+#include "streaming/sparse_cut.h"
 
 #include <gtest/gtest.h>
 

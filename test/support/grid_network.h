@@ -2,7 +2,7 @@
 #ifndef topoflow_test_support_grid_network_h
 #define topoflow_test_support_grid_network_h
 
-#include "topoflow/maxflow/capacities.h"
+#include "maxflow/capacities.h"
 
 #include <vector>
 

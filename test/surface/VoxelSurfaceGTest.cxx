@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "support/plain_topology.h"
-#include "topoflow/surface/cell_triangles.h"
-#include "topoflow/surface/taubin_smoothing.h"
-#include "topoflow/surface/vertex_sliding.h"
-#include "topoflow/surface/voxel_surface.h"
+#include "surface/cell_triangles.h"
+#include "surface/taubin_smoothing.h"
+#include "surface/vertex_sliding.h"
+#include "surface/voxel_surface.h"
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "support/lemon_transport.h"
-#include "topoflow/transport/solvers.h"
+#include "transport/solvers.h"
 
 #include <gtest/gtest.h>
 

@@ -2,9 +2,9 @@
 #include "vtkTopoFlowSurfaceFilter.h"
 
 #include "pipeline.h"
-#include "topoflow/surface/taubin_smoothing.h"
-#include "topoflow/surface/vertex_sliding.h"
-#include "topoflow/surface/voxel_surface.h"
+#include "surface/taubin_smoothing.h"
+#include "surface/vertex_sliding.h"
+#include "surface/voxel_surface.h"
 
 #include <vtkCellArray.h>
 #include <vtkCellData.h>

@@ -2,9 +2,9 @@
 #ifndef topoflow_maxflow_maximum_flow_h
 #define topoflow_maxflow_maximum_flow_h
 
-#include "topoflow/maxflow/adjacency_graph.h"
-#include "topoflow/maxflow/boykov_kolmogorov.h"
-#include "topoflow/maxflow/incremental_search.h"
+#include "maxflow/adjacency_graph.h"
+#include "maxflow/boykov_kolmogorov.h"
+#include "maxflow/incremental_search.h"
 
 #include <stdexcept>
 

@@ -3,7 +3,7 @@
 #define topoflow_maxflow_adjacency_graph_h
 
 #include "topoflow/large_buffer.h"
-#include "topoflow/maxflow/search_trees.h"
+#include "maxflow/search_trees.h"
 
 #include <cmath>
 

@@ -12,7 +12,7 @@
 #define topoflow_segmentation_object_survey_h
 
 #include "topoflow/context.h"
-#include "topoflow/segmentation/ellipsoid.h"
+#include "segmentation/ellipsoid.h"
 #include "topoflow/segmentation/smoothing.h"
 #include "topoflow/topology/label_field.h"
 

@@ -2,8 +2,8 @@
 #ifndef topoflow_maxflow_boykov_kolmogorov_h
 #define topoflow_maxflow_boykov_kolmogorov_h
 
-#include "topoflow/maxflow/poller.h"
-#include "topoflow/maxflow/search_trees.h"
+#include "maxflow/poller.h"
+#include "maxflow/search_trees.h"
 
 #include <utility>
 

@@ -2,8 +2,8 @@
 #ifndef topoflow_maxflow_row_builder_h
 #define topoflow_maxflow_row_builder_h
 
-#include "topoflow/maxflow/capacities.h"
-#include "topoflow/maxflow/slabs.h"
+#include "maxflow/capacities.h"
+#include "maxflow/slabs.h"
 
 namespace topoflow::detail
 {

@@ -10,8 +10,8 @@
 #ifndef topoflow_topology_plugs_h
 #define topoflow_topology_plugs_h
 
-#include "topoflow/topology/deformer.h"
-#include "topoflow/topology/patches.h"
+#include "topology/deformer.h"
+#include "topology/patches.h"
 
 #include <vector>
 

@@ -2,7 +2,7 @@
 #ifndef topoflow_streaming_rim_network_h
 #define topoflow_streaming_rim_network_h
 
-#include "topoflow/maxflow/capacities.h"
+#include "maxflow/capacities.h"
 #include "topoflow/streaming/tile_bounds.h"
 
 namespace topoflow::detail::streaming

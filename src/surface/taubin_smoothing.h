@@ -10,7 +10,7 @@
 #define topoflow_surface_taubin_smoothing_h
 
 #include "topoflow/context.h"
-#include "topoflow/surface/voxel_surface.h"
+#include "surface/voxel_surface.h"
 
 #include <vector>
 

@@ -11,8 +11,8 @@
 #ifndef topoflow_topology_borders_h
 #define topoflow_topology_borders_h
 
-#include "topoflow/topology/depth_map.h"
-#include "topoflow/topology/patches.h"
+#include "topology/depth_map.h"
+#include "topology/patches.h"
 
 #include <vector>
 

@@ -3,8 +3,8 @@
 #define topoflow_maxflow_grid_graph_h
 
 #include "topoflow/large_buffer.h"
-#include "topoflow/maxflow/row_builder.h"
-#include "topoflow/maxflow/search_trees.h"
+#include "maxflow/row_builder.h"
+#include "maxflow/search_trees.h"
 #include "topoflow/numerics.h"
 
 #include <stdexcept>

@@ -10,9 +10,9 @@
 #ifndef topoflow_topology_deformer_h
 #define topoflow_topology_deformer_h
 
-#include "topoflow/topology/depth_map.h"
+#include "topology/depth_map.h"
 #include "topoflow/topology/label_field.h"
-#include "topoflow/topology/patches.h"
+#include "topology/patches.h"
 
 #include <array>
 #include <vector>

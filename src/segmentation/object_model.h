@@ -12,7 +12,7 @@
 #ifndef topoflow_segmentation_object_model_h
 #define topoflow_segmentation_object_model_h
 
-#include "topoflow/segmentation/object_survey.h"
+#include "segmentation/object_survey.h"
 
 #include <cstdint>
 #include <vector>

@@ -11,8 +11,8 @@
 #ifndef topoflow_streaming_tiled_phases_h
 #define topoflow_streaming_tiled_phases_h
 
-#include "topoflow/streaming/cost_bracket.h"
-#include "topoflow/streaming/residual_cut.h"
+#include "streaming/cost_bracket.h"
+#include "streaming/residual_cut.h"
 #include "topoflow/streaming/tiled_cut.h"
 
 #include <memory>

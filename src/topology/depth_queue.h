@@ -2,7 +2,7 @@
 #ifndef topoflow_topology_depth_queue_h
 #define topoflow_topology_depth_queue_h
 
-#include "topoflow/topology/depth_map.h"
+#include "topology/depth_map.h"
 
 #include <algorithm>
 #include <cstddef>

@@ -15,7 +15,7 @@
 
 #include "topoflow/context.h"
 #include "topoflow/grid.h"
-#include "topoflow/vector3.h"
+#include "vector3.h"
 
 #include <array>
 #include <cstdint>

@@ -2,8 +2,8 @@
 #ifndef topoflow_maxflow_incremental_search_h
 #define topoflow_maxflow_incremental_search_h
 
-#include "topoflow/maxflow/poller.h"
-#include "topoflow/maxflow/search_trees.h"
+#include "maxflow/poller.h"
+#include "maxflow/search_trees.h"
 
 #include <array>
 #include <utility>

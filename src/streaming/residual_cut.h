@@ -12,7 +12,7 @@
 #define topoflow_streaming_residual_cut_h
 
 #include "topoflow/segmentation/chan_vese.h"
-#include "topoflow/streaming/rim_network.h"
+#include "streaming/rim_network.h"
 
 namespace topoflow::detail::streaming
 {

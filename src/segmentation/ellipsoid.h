@@ -3,7 +3,7 @@
 #define topoflow_segmentation_ellipsoid_h
 
 #include "topoflow/grid.h"
-#include "topoflow/vector3.h"
+#include "vector3.h"
 
 #include <algorithm>
 #include <array>

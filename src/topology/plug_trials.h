@@ -10,7 +10,7 @@
 #ifndef topoflow_topology_plug_trials_h
 #define topoflow_topology_plug_trials_h
 
-#include "topoflow/topology/local_search.h"
+#include "topology/local_search.h"
 
 #include <vector>
 

@@ -14,9 +14,9 @@
 #define topoflow_topology_local_search_h
 
 #include "topoflow/context.h"
-#include "topoflow/topology/flip_energy.h"
+#include "topology/flip_energy.h"
 #include "topoflow/topology/label_field.h"
-#include "topoflow/topology/patches.h"
+#include "topology/patches.h"
 
 #include <vector>
 

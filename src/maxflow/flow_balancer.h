@@ -2,8 +2,8 @@
 #ifndef topoflow_maxflow_flow_balancer_h
 #define topoflow_maxflow_flow_balancer_h
 
-#include "topoflow/maxflow/capacities.h"
-#include "topoflow/maxflow/slabs.h"
+#include "maxflow/capacities.h"
+#include "maxflow/slabs.h"
 
 #include <cstddef>
 

@@ -11,7 +11,7 @@
 #define topoflow_surface_vertex_sliding_h
 
 #include "topoflow/context.h"
-#include "topoflow/surface/voxel_surface.h"
+#include "surface/voxel_surface.h"
 
 #include <vector>
 
