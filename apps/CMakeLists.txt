@@ -1,21 +1,5 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
-find_package(Threads REQUIRED)
-
-set(io_modules ITKIOBMP ITKIOGDCM ITKIOImageBase ITKIOJPEG ITKIOMeta ITKIONRRD ITKNIFTI ITKPNG ITKZLIB)
-if(MGHIO IN_LIST ITK_MODULES_ENABLED)
-  list(APPEND io_modules MGHIO)
-  set_property(SOURCE io/itk_formats.cxx PROPERTY COMPILE_DEFINITIONS TOPOFLOW_HAS_MGH)
-endif()
-# Debian's ITK has its own libtiff, and does not install the headers.
-find_file(TopoFlow_ITK_TIFF_HEADER itk_tiff.h PATHS ${ITKTIFF_INCLUDE_DIRS} ${ITKCommon_INCLUDE_DIRS} NO_DEFAULT_PATH)
-if(TopoFlow_ITK_TIFF_HEADER)
-  list(APPEND io_modules ITKTIFF)
-else()
-  find_package(TIFF REQUIRED)
-  set(tiff_library TIFF::TIFF)
-endif()
-topoflow_import_itk(TopoFlow::ITKIO ${io_modules})
 
 # Everything but main, for the Slicer modules to link as well.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cxx)
@@ -23,11 +7,10 @@ list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.cxx" "${CMAKE_CURRENT
 add_library(TopoFlowApp STATIC ${sources})
 target_include_directories(TopoFlowApp PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(TopoFlowApp
-  PRIVATE TopoFlowInstances TopoFlow::ITKIO ${tiff_library} CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
+  PUBLIC TopoFlowFiles PRIVATE TopoFlowInstances CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_property(SOURCE command.cxx PROPERTY COMPILE_DEFINITIONS TOPOFLOW_VERSION="${PROJECT_VERSION}")
 # These are slow to optimise, and no voxel passes through their own code.
-set_property(SOURCE command.cxx filters.cxx json.cxx io/itk_formats.cxx
-  PROPERTY COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>")
+set_property(SOURCE command.cxx filters.cxx json.cxx PROPERTY COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>")
 
 # The one file that sees VTK.
 add_library(TopoFlowMeshFiles OBJECT io/write_mesh.cxx)

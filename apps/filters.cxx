@@ -91,16 +91,4 @@ Update(itk::ProcessObject & filter, const std::string & stage, Run & run)
   filter.RemoveObserver(observer);
 }
 
-std::string
-StripItkPrefix(const std::string & description)
-{
-  std::string       cause = description;
-  const std::size_t address = cause.find("(0x");
-  if (const std::size_t end = cause.find("): ", address); end != std::string::npos)
-  {
-    cause.erase(0, end + 3);
-  }
-  return cause.erase(cause.find_last_not_of(" \n") + 1);
-}
-
 } // namespace topoflow::app

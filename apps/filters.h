@@ -24,10 +24,6 @@ ExecuteWithItk(const std::function<void(Run &)> & action, Run & run);
 void
 Update(itk::ProcessObject & filter, const std::string & stage, Run & run);
 
-/** The cause in an ITK exception's description, without the class name and address that ITK puts before it. */
-std::string
-StripItkPrefix(const std::string & description);
-
 } // namespace topoflow::app
 
 #endif

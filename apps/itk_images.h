@@ -2,6 +2,7 @@
 #ifndef topoflow_app_itk_images_h
 #define topoflow_app_itk_images_h
 
+#include "errors.h"
 #include "io/raster.h"
 
 #include "itkImage.h"

@@ -4,7 +4,7 @@
 #include "command.h"
 #include "commands/commands.h"
 #include "errors.h"
-#include "free_memory.h"
+#include "io/free_memory.h"
 
 #include <iostream>
 

@@ -98,10 +98,10 @@ Run::Finish()
   Report("warnings", m_Warnings);
   if (!m_Options.report.empty())
   {
-    m_Outputs.WriteText(m_Options.report,
-                        [this](std::ostream & stream) { stream << Json::Object(m_Report, true).GetText() << '\n'; });
+    GetOutputs().WriteText(m_Options.report,
+                           [this](std::ostream & stream) { stream << Json::Object(m_Report, true).GetText() << '\n'; });
   }
-  m_Outputs.Commit();
+  GetOutputs().Commit();
   if (!m_Summary.empty())
   {
     Inform(m_Summary);

@@ -3,8 +3,9 @@
 #define topoflow_app_run_h
 
 #include "console.h"
+#include "errors.h"
+#include "io/session.h"
 #include "json.h"
-#include "outputs.h"
 
 #include <functional>
 #include <string>
@@ -14,40 +15,32 @@ namespace topoflow::app
 {
 
 /** The flags that commands share. */
-struct CommonOptions
+struct CommonOptions : ReadOptions
 {
-  std::string         report;
-  unsigned            threads{ 0 }; // 0 for every core
-  bool                quiet{ false };
-  std::vector<double> spacing;
-  std::string         series;
+  std::string report;
+  unsigned    threads{ 0 }; // 0 for every core
+  bool        quiet{ false };
 };
 
 /** One run of one command: what it tells the user, its report, and its output files. */
-class Run
+class Run : public Session
 {
 public:
   Run(const std::string & command, CommonOptions options, Console & console);
 
   [[nodiscard]] const CommonOptions &
-  GetOptions() const
+  GetOptions() const override
   {
     return m_Options;
   }
 
-  Outputs &
-  GetOutputs()
-  {
-    return m_Outputs;
-  }
-
   /** Shown even under --quiet, and listed in the report. */
   void
-  Warn(const std::string & message);
+  Warn(const std::string & message) override;
 
   /** Shown unless --quiet. */
   void
-  Inform(const std::string & message);
+  Inform(const std::string & message) override;
 
   /** The run's last message, held back until every output is in place. */
   void
@@ -82,7 +75,6 @@ public:
 private:
   CommonOptions            m_Options;
   Console &                m_Console;
-  Outputs                  m_Outputs;
   Json::Members            m_Report;
   Json::Members            m_Settings;
   std::vector<std::string> m_Warnings;

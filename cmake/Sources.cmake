@@ -1,7 +1,8 @@
 # The one list of sources and tests that serves every way to build.
 file(GLOB_RECURSE TopoFlow_SOLVER_SOURCES CONFIGURE_DEPENDS "${TopoFlow_SOURCE_DIR}/src/*.cxx")
 file(GLOB_RECURSE TopoFlow_FILTER_SOURCES CONFIGURE_DEPENDS "${TopoFlow_SOURCE_DIR}/src/filters/*.cxx")
-list(REMOVE_ITEM TopoFlow_SOLVER_SOURCES ${TopoFlow_FILTER_SOURCES} "")
+file(GLOB_RECURSE TopoFlow_FILE_SOURCES CONFIGURE_DEPENDS "${TopoFlow_SOURCE_DIR}/src/io/*.cxx")
+list(REMOVE_ITEM TopoFlow_SOLVER_SOURCES ${TopoFlow_FILTER_SOURCES} ${TopoFlow_FILE_SOURCES} "")
 
 file(GLOB_RECURSE TopoFlow_SOLVER_TESTS CONFIGURE_DEPENDS "${TopoFlow_SOURCE_DIR}/test/*GTest.cxx")
 file(GLOB TopoFlow_FILTER_TESTS CONFIGURE_DEPENDS "${TopoFlow_SOURCE_DIR}/test/filters/*GTest.cxx")

@@ -22,6 +22,9 @@ set(TopoFlow_ITK_MODULES
 topoflow_import_itk(TopoFlow::ITK ${TopoFlow_ITK_MODULES})
 
 add_subdirectory(src)
+if(TopoFlow_BUILD_APPS OR TopoFlow_BUILD_PYTHON)
+  add_subdirectory(src/io)
+endif()
 if(TopoFlow_BUILD_APPS OR TopoFlow_BUILD_PYTHON OR TopoFlow_USE_VTK)
   add_subdirectory(wrapping/instances)
 endif()

@@ -7,7 +7,7 @@
 #include "io/write_image.h"
 #include "io/write_mesh.h"
 #include "preview.h"
-#include "streaming/streamed_files.h"
+#include "commands/streamed_files.h"
 
 #include "topoflow/maxflow/grid_cut.h"
 
@@ -118,6 +118,10 @@ ReadGraphCutImages(const GraphCutOptions & options, ImageFile & input, const Gra
   run.Report("streamed", images.streamed != nullptr);
   if (images.streamed)
   {
+    if (needs.isScalar)
+    {
+      RequireOneChannel(input);
+    }
     return images;
   }
   input.RequireMemoryPerVoxel(bytesPerVoxel);

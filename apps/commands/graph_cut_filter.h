@@ -5,7 +5,7 @@
 #include "commands/graph_cut.h"
 #include "filters.h"
 #include "itk_images.h"
-#include "streaming/streamed_filter.h"
+#include "commands/streamed_filter.h"
 
 #include "itkGraphCutImageFilterBase.h"
 

@@ -2,7 +2,7 @@
 #include "command.h"
 #include "errors.h"
 #include "filters.h"
-#include "free_memory.h"
+#include "io/free_memory.h"
 #include "io/alignment.h"
 #include "io/write_image.h"
 #include "itk_images.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "command.h"
 #include "dimacs_solution.h"
-#include "free_memory.h"
+#include "io/free_memory.h"
 
 #include "itk_zlib.h"
 

@@ -3,7 +3,7 @@
 #include "commands/topology.h"
 #include "errors.h"
 #include "filters.h"
-#include "free_memory.h"
+#include "io/free_memory.h"
 #include "io/alignment.h"
 #include "io/frames.h"
 #include "io/write_image.h"

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: Apache-2.0
+// MetaImage. MetaIO parses the header. ITK's MetaImageIO unpacks only whole files, parses the header anew for each
+// region of the others, and notices neither a truncated file nor a full disk.
+#include "io/formats.h"
+#include "io/integrity.h"
+
+#include "metaImage.h"
+
+#include <algorithm>
+
+namespace topoflow::detail::io
+{
+namespace
+{
+
+namespace fs = std::filesystem;
+
+// In the order of SampleType.
+constexpr std::array<const char *, 10> TypeNames{ "UCHAR", "CHAR",       "USHORT",    "SHORT", "UINT",
+                                                  "INT",   "ULONG_LONG", "LONG_LONG", "FLOAT", "DOUBLE" };
+
+ImageHeader
+Describe(const MetaImage & image)
+{
+  const std::string name = MET_ValueTypeName[image.ElementType()];
+  const bool        isFloat = name.rfind("MET_FLOAT", 0) == 0 || name.rfind("MET_DOUBLE", 0) == 0;
+  const auto        type = FindSampleType(MET_ValueTypeSize[image.ElementType()], name.rfind("MET_U", 0) != 0, isFloat);
+  if (!type)
+  {
+    throw BadInput("its voxels are not real numbers of a known type");
+  }
+  ImageHeader header;
+  Geometry &  geometry = header.geometry;
+  const int   dimension = std::min(3, image.NDims());
+  header.type = *type;
+  header.channels = std::max(0, image.ElementNumberOfChannels());
+  geometry.storedDimension = std::max(2, dimension);
+  geometry.hasPosition = true;
+  for (int axis = 0; axis < dimension; ++axis)
+  {
+    geometry.size[axis] = std::max(0, image.DimSize(axis));
+    geometry.spacing[axis] = image.ElementSpacing(axis);
+    geometry.origin[axis] = image.Position(axis);
+    std::copy_n(
+      image.TransformMatrix() + std::ptrdiff_t{ axis } * image.NDims(), dimension, geometry.axes[axis].begin());
+    Normalize(geometry.axes[axis]);
+  }
+  for (int axis = dimension; axis < image.NDims(); ++axis)
+  {
+    header.volumes *= std::max(0, image.DimSize(axis));
+  }
+  return header;
+}
+
+/** Voxels that are text, or are spread over several files. MetaIO tells of too few only on std::cerr. */
+const void *
+ReadWhole(const std::string & path, MetaImage & image)
+{
+  const ErrorStreamCapture capture;
+  RequireSound(image.Read(path.c_str()) && capture.IsEmpty());
+  image.ElementByteOrderFix();
+  return image.ElementData();
+}
+
+} // namespace
+
+Reader
+OpenMetaImage(const std::string & path)
+{
+  CheckIsWhole(path, Format::MetaImage);
+  const ErrorStreamCapture capture;
+  const auto               image = std::make_shared<MetaImage>();
+  std::ifstream            text(path, std::ios::binary);
+  RequireSound(image->ReadStream(0, &text, false) && image->NDims() > 0);
+  const ImageHeader header = Describe(*image);
+  const bool        isLocal = ToLowerCase(image->ElementDataFileName()) == "local";
+  const fs::path    dataPath = isLocal ? fs::path(path) : fs::path(path).parent_path() / image->ElementDataFileName();
+
+  Block block(header, header.channels);
+  if (!image->BinaryData() || !fs::is_regular_file(dataPath))
+  {
+    block.open = [=] { return LoadWhenRead([=] { return ReadWhole(path, *image); }); };
+    return OpenBlock(header, block);
+  }
+  const std::size_t size = fs::file_size(dataPath);
+  std::size_t       start = isLocal ? std::min<std::size_t>(text.tellg(), size) : 0;
+  start = image->HeaderSize() > 0 ? image->HeaderSize() : start;
+  if (image->HeaderSize() == -1 && !image->CompressedData()) // the voxels end the file
+  {
+    start = size - std::min(size - start, block.volumeStride * header.volumes * GetSampleSize(header.type));
+  }
+  block.SetFile(dataPath.string(), image->CompressedData() ? Compression::Zlib : Compression::None, start);
+  block.isSwapped = image->BinaryDataByteOrderMSB() != IsMachineBigEndian();
+  return OpenBlock(header, block);
+}
+
+void
+WriteMetaImage(const std::string & path, const OutputImage & image)
+{
+  const Geometry & grid = image.geometry;
+  const bool       isDetached = GetExtension(path) == ".mhd";
+  const fs::path   dataPath = fs::path(path).replace_extension(image.compress ? ".zraw" : ".raw");
+  const auto join = [&](const auto & values) { return JoinAxes(grid, " ", [&](unsigned i) { return values[i]; }); };
+  const auto makeHeader = [&](std::size_t compressedSize) {
+    std::string size = Text("True\nCompressedDataSize = ", compressedSize);
+    size.resize(48, ' '); // so that the header can be written again in place
+    return Text("ObjectType = Image\nNDims = ", grid.storedDimension, "\nBinaryData = True") +
+           Text("\nBinaryDataByteOrderMSB = ", IsMachineBigEndian() ? "True" : "False") +
+           "\nCompressedData = " + (image.compress ? size : "False") + "\nTransformMatrix = " + join(grid.axes[0]) +
+           ' ' + join(grid.axes[1]) + (grid.storedDimension == 3 ? ' ' + join(grid.axes[2]) : "") +
+           "\nOffset = " + join(grid.origin) + "\nElementSpacing = " + join(grid.spacing) +
+           "\nDimSize = " + join(grid.size) + Text("\nElementNumberOfChannels = ", image.channels) +
+           "\nElementType = MET_" + TypeNames[static_cast<std::size_t>(image.type)] +
+           "\nElementDataFile = " + (isDetached ? dataPath.filename().string() : "LOCAL") + '\n';
+  };
+  FileWriter file(isDetached ? dataPath.string() : path);
+  file.Write(makeHeader(0).data(), isDetached ? 0 : makeHeader(0).size());
+  file.Compress(image.compress ? Compression::Zlib : Compression::None);
+  const std::size_t compressedSize = WriteVoxels(image, file);
+  std::ofstream     text(path, isDetached ? std::ios::binary : std::ios::binary | std::ios::in);
+  CheckWrite((text << makeHeader(compressedSize) << std::flush).good());
+}
+
+} // namespace topoflow::detail::io
