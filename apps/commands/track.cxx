@@ -11,6 +11,7 @@
 #include "preview.h"
 
 #include "filter_instances.h"
+#include "itkFrameFollower.h"
 
 #include <filesystem>
 #include <iomanip>
@@ -85,23 +86,22 @@ ReserveLabelFiles(const TrackOptions & options, const Frames & frames, Run & run
 
 template <unsigned VDimension>
 Raster<Label>
-FollowIn(const TrackOptions &  options,
-         const Raster<float> & frame,
-         Raster<Label>         labels,
-         const std::string &   stage,
-         Run &                 run)
+FollowIn(const TrackOptions &         options,
+         const Raster<float> &        frame,
+         const Raster<Label> &        labels,
+         itk::detail::FrameFollower & follower,
+         const std::string &          stage,
+         Run &                        run)
 {
   using FrameImage = itk::VectorImage<float, VDimension>;
   using LabelImage = itk::Image<Label, VDimension>;
-  labels.geometry = frame.geometry;
   const auto filter = itk::ChanVeseGraphCutFilter<FrameImage, LabelImage>::New();
-  filter->SetInput(ViewAsImage<FrameImage>(frame));
-  filter->SetInitialMaskImage(ViewAsImage<LabelImage>(labels));
   filter->SetLocal(!options.global);
   filter->SetSmoothness(options.smoothness.value_or(filter->GetSmoothness()));
   filter->SetNeighborhood(options.neighborhood);
   filter->SetConnectivity(options.connectivity);
   filter->SetAllowContact(options.allowContact);
+  follower.SetInputs(*filter, *ViewAsImage<FrameImage>(frame), *ViewAsImage<LabelImage>(labels));
   run.ReportSetting("smoothness", filter->GetSmoothness());
   Update(*filter, stage, run);
   return CopyToRaster<Label>(*filter->GetOutput(), frame.geometry);
@@ -169,7 +169,7 @@ RunTrack(const TrackOptions & options, Run & run)
 
   Frames frames(options.frames, ImageFile(options.initial, run, Content::Labels).GetGeometry().GetDimension(), run);
   const Geometry & geometry = frames.GetGeometry();
-  RequireMemory((bytesPerVoxel + 3.0 * sizeof(float) * frames.GetChannels()) *
+  RequireMemory((bytesPerVoxel + 5.0 * sizeof(float) * frames.GetChannels()) *
                   static_cast<double>(geometry.GetVoxelCount()),
                 Text("a frame of ", geometry.DescribeSize(), " voxels"));
   const std::vector<std::string> labelPaths = ReserveLabelFiles(options, frames, run);
@@ -180,14 +180,15 @@ RunTrack(const TrackOptions & options, Run & run)
   std::ostringstream table;
   table << std::setprecision(digits) << "frame,label,centroid_x,centroid_y" << (coordinates == 3 ? ",centroid_z" : "")
         << ",volume,voxels\n";
-  const auto    follow = geometry.GetDimension() == 2 ? FollowIn<2> : FollowIn<3>;
-  Raster<float> image;
+  const auto                 follow = geometry.GetDimension() == 2 ? FollowIn<2> : FollowIn<3>;
+  itk::detail::FrameFollower follower;
+  Raster<float>              image;
   for (std::size_t frame = 0; frame < frames.GetCount(); ++frame)
   {
     image = frames.Read(frame, run);
     try
     {
-      labels = follow(options, image, std::move(labels), Text("Frame ", frame + 1, " of ", frames.GetCount()), run);
+      labels = follow(options, image, labels, follower, Text("Frame ", frame + 1, " of ", frames.GetCount()), run);
     }
     catch (const itk::InvalidArgumentError & error)
     {

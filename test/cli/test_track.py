@@ -153,3 +153,23 @@ def test_bad_input_is_named_and_leaves_nothing_behind(topoflow):
     assert "empty" in refusal(initial="empty.png")
     assert "small.png" in refusal(folder="small.png")
     assert "would overwrite an input" in refusal(initial="labels_0000.png", folder=".")
+
+
+def test_a_rough_first_outline_is_forgotten(topoflow):
+    path = [[(30, 25 + 3 * t), (34, 47 + 3 * t)] for t in range(4)]
+    frames = save_frames(film([draw(centers, 10) for centers in path], contrast=20))
+    topoflow("track", *frames, "--initial", save("rough.png", draw(np.add(path[0], 3), 12)), "--output-dir", "out")
+    topoflow("segment", frames[-1], "fresh.png", "--initial", save("seeds.png", seeds_at(path[-1])), "--local")
+    assert np.sum(read_labels()[-1] != load("fresh.png")) < 0.03 * np.count_nonzero(load("fresh.png"))
+
+
+def test_rings_and_rods_keep_their_shape(topoflow):
+    y, x = np.indices(SHAPE)
+    ring = ball((40, 30), 14, SHAPE) & ~ball((40, 30), 6, SHAPE)
+    first = np.uint16(7 * ring + 300 * (((x - 45) / 35) ** 2 + ((y - 10) / 4) ** 2 <= 1))
+    truths = [np.roll(first, 2 * t, 1) for t in range(4)]
+    topoflow("track", *save_frames(film(truths)), "--initial", save("first.png", first), "--output-dir", "out")
+    last = read_labels()[-1]
+    assert ndimage.label(last != 7)[1] == 2
+    for value in VALUES:
+        assert np.sum((last == value) ^ (truths[-1] == value)) < 0.25 * np.sum(first == value)
