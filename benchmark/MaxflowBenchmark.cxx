@@ -3,13 +3,13 @@
 // The grid engine and FlowNetwork beside libmaxflow and Boost, on the same integer networks.
 // Usage: MaxflowBenchmark DATA_FOLDER [REGEX of case names]
 
+#include "maxflow/grid_cut.h"
 #include "support/boost_flow.h"
 #include "support/cut_cases.h"
 #include "support/libmaxflow.h"
 #include "support/measure.h"
 #include "support/thread_context.h"
 #include "topoflow/maxflow/flow_network.h"
-#include "topoflow/maxflow/grid_cut.h"
 
 #include <regex.h>
 

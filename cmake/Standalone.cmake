@@ -21,6 +21,8 @@ set(TopoFlow_ITK_MODULES
   ITKImageStatistics ITKMathematicalMorphology ITKSmoothing ITKStatistics ITKThresholding)
 topoflow_import_itk(TopoFlow::ITK ${TopoFlow_ITK_MODULES})
 
+# The solvers' own headers, for this project's targets alone. Nothing that links them inherits the folder.
+include_directories(src)
 add_subdirectory(src)
 if(TopoFlow_BUILD_APPS OR TopoFlow_BUILD_PYTHON)
   add_subdirectory(src/io)

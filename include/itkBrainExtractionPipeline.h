@@ -5,7 +5,6 @@
 #include "itkBrainExtractionEnums.h"
 #include "topoflow/context.h"
 #include "topoflow/grid.h"
-#include "topoflow/topology/orientation.h"
 
 #include <cstdint>
 #include <string>

@@ -2,11 +2,8 @@
 #ifndef itkChanVeseGraphCutFilter_h
 #define itkChanVeseGraphCutFilter_h
 
-#include "itkChannelBuffers.h"
 #include "itkGraphCutImageFilterBase.h"
-#include "topoflow/segmentation/chan_vese.h"
 
-#include <memory>
 #include <utility>
 #include <vector>
 
@@ -68,12 +65,24 @@ public:
 
   /** Holds the foreground's mean at one value per channel, or at one for all. If empty, the mean is estimated. */
   void
-  SetFixedForegroundMean(const MeanType & mean);
+  SetFixedForegroundMean(const MeanType & mean)
+  {
+    if (std::exchange(m_FixedForegroundMean, mean) != mean)
+    {
+      this->Modified();
+    }
+  }
   itkGetConstMacro(FixedForegroundMean, MeanType);
 
   /** Holds the background's mean likewise. */
   void
-  SetFixedBackgroundMean(const MeanType & mean);
+  SetFixedBackgroundMean(const MeanType & mean)
+  {
+    if (std::exchange(m_FixedBackgroundMean, mean) != mean)
+    {
+      this->Modified();
+    }
+  }
   itkGetConstMacro(FixedBackgroundMean, MeanType);
 
   /** Makes the darker phase the foreground, when neither seeds nor fixed means decide. Off by default. */
@@ -98,17 +107,33 @@ public:
 
   /** The means of the last cut, to which GetEnergy() and GetLowerBound() belong. In local mode, where each object has
    * its own, the means of the output's two phases, or nothing for an empty one. */
-  itkGetConstMacro(ForegroundMean, MeanType);
-  itkGetConstMacro(BackgroundMean, MeanType);
+  virtual MeanType
+  GetForegroundMean() const
+  {
+    return this->GetResult().fit.foregroundMean;
+  }
+  virtual MeanType
+  GetBackgroundMean() const
+  {
+    return this->GetResult().fit.backgroundMean;
+  }
 
   /** The distance between the means or twice the image's standard deviation, whichever is larger. In local mode, the
    * median contrast of the objects. */
-  itkGetConstMacro(IntensityScale, double);
+  virtual double
+  GetIntensityScale() const
+  {
+    return this->GetResult().fit.intensityScale;
+  }
 
   /** The weight of the boundary area in the energy. */
   itkGetConstMacro(BoundaryWeight, double);
 
-  itkGetConstMacro(NumberOfIterations, unsigned int);
+  virtual unsigned int
+  GetNumberOfIterations() const
+  {
+    return this->GetResult().fit.numberOfIterations;
+  }
 
   /** The costs of the last cut, overwritten by the next update. Null before the first, after one in tiles, and after
    * one in clusters under a MemoryLimit. */
@@ -116,11 +141,6 @@ public:
   GetCostImage() const;
 
 protected:
-  using typename Superclass::Context;
-  using typename Superclass::CostTraits;
-  using typename Superclass::Pieces;
-  using typename Superclass::Tile;
-
   ChanVeseGraphCutFilter() = default;
   ~ChanVeseGraphCutFilter() override = default;
 
@@ -130,62 +150,13 @@ protected:
   void
   VerifyPreconditions() const override;
 
-  CostTraits
-  GetCostTraits() const override;
-
   void
-  Survey(const Pieces & pieces, const Context & context) override;
-
-  void
-  Segment(const Context & context) override;
-
-  Tile
-  ReadTile(const Context & context) override;
+  StateCosts(topoflow::detail::CutProblem & problem) override;
 
 private:
-  using Channels = topoflow::detail::Channels;
-  using Quantizers = std::vector<topoflow::detail::Quantizer>;
-  using Model = topoflow::detail::ChanVeseModel;
-
-  /** What local mode has found in the clusters so far. */
-  struct LocalTotals
-  {
-    Quantizers                  quantizers;
-    topoflow::detail::PhaseSums sums;
-    std::vector<double>         scales;
-    unsigned int                iterations;
-  };
-
-  /** The working region without the voxels outside the domain, and how many of those had data. */
-  std::pair<std::unique_ptr<detail::ChannelBuffers>, std::size_t>
-  ReadChannels() const;
-
-  topoflow::detail::ChanVeseSettings
-  GetModelSettings() const
-  {
-    return { m_ForegroundWeight, m_BackgroundWeight, { m_FixedForegroundMean, m_FixedBackgroundMean }, m_Tolerance };
-  }
-
-  void
-  AllocateCostImage();
-
-  void
-  SegmentOneOfSeveral(const Channels & image, const Context & context);
-
-  void
-  SetClusterCostsAside();
-
-  void
-  SegmentGlobally(const Channels & image, const Quantizers & quantizers, const Context & context);
-
-  void
-  SegmentLocally(const Channels & image, const Quantizers & quantizers, const Context & context);
-
-  void
-  FinishIteration();
-
-  void
-  FinishIteration(const Model & model);
+  /** Makes m_CostImage cover the output, and returns its buffer. */
+  float *
+  AllocateCostImage() const;
 
   double       m_Smoothness{ 0.4 };
   double       m_ForegroundWeight{ 1.0 };
@@ -197,18 +168,10 @@ private:
   unsigned int m_MaximumNumberOfIterations{ 20 };
   double       m_Tolerance{ 1e-3 };
 
-  MeanType     m_ForegroundMean;
-  MeanType     m_BackgroundMean;
-  double       m_IntensityScale{ 0.0 };
-  double       m_BoundaryWeight{ 0.0 };
-  unsigned int m_NumberOfIterations{ 0 };
-
-  mutable typename CostImageType::Pointer      m_CostImage; // Pasted together from the clusters' only on demand.
-  std::vector<typename CostImageType::Pointer> m_ClusterCosts;
-  std::unique_ptr<Model>                       m_SettledModel;
-  std::unique_ptr<LocalTotals>                 m_LocalTotals;
-  std::unique_ptr<detail::ChannelBuffers>      m_TileChannels;
-  topoflow::detail::LargeBuffer<float>         m_TileCosts;
+  double m_BoundaryWeight{ 0.0 };
+  /** It has no buffer unless the image was solved whole, or the clusters' costs have been pasted into it on demand. */
+  typename CostImageType::Pointer                                   m_CostImage{ CostImageType::New() };
+  std::vector<std::pair<topoflow::detail::Box, std::vector<float>>> m_ClusterCosts;
 };
 
 } // namespace itk

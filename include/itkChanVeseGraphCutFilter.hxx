@@ -4,40 +4,15 @@
 
 #include "itkChanVeseGraphCutFilter.h"
 
-#include "itkChanVeseStreaming.hxx"
 #include "itkEventObject.h"
+#include "itkRegionBoxes.h"
 #include "itkSolverContext.h"
-#include "itkVoxelGeometry.h"
-#include "topoflow/large_buffer.h"
-#include "topoflow/segmentation/local_costs.h"
-#include "topoflow/segmentation/starting_means.h"
 
 #include <cmath>
+#include <limits>
 
 namespace itk
 {
-
-template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::SetFixedForegroundMean(const MeanType & mean)
-{
-  if (mean != m_FixedForegroundMean)
-  {
-    m_FixedForegroundMean = mean;
-    this->Modified();
-  }
-}
-
-template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::SetFixedBackgroundMean(const MeanType & mean)
-{
-  if (mean != m_FixedBackgroundMean)
-  {
-    m_FixedBackgroundMean = mean;
-    this->Modified();
-  }
-}
 
 template <typename TInputImage, typename TLabelImage>
 void
@@ -62,11 +37,11 @@ ChanVeseGraphCutFilter<TInputImage, TLabelImage>::PrintSelf(std::ostream & os, I
   os << indent << "Local: " << (m_Local ? "On" : "Off") << '\n';
   os << indent << "MaximumNumberOfIterations: " << m_MaximumNumberOfIterations << '\n';
   os << indent << "Tolerance: " << m_Tolerance << '\n';
-  printMean("ForegroundMean", m_ForegroundMean);
-  printMean("BackgroundMean", m_BackgroundMean);
-  os << indent << "IntensityScale: " << m_IntensityScale << '\n';
+  printMean("ForegroundMean", GetForegroundMean());
+  printMean("BackgroundMean", GetBackgroundMean());
+  os << indent << "IntensityScale: " << GetIntensityScale() << '\n';
   os << indent << "BoundaryWeight: " << m_BoundaryWeight << '\n';
-  os << indent << "NumberOfIterations: " << m_NumberOfIterations << '\n';
+  os << indent << "NumberOfIterations: " << GetNumberOfIterations() << '\n';
 }
 
 template <typename TInputImage, typename TLabelImage>
@@ -89,162 +64,58 @@ ChanVeseGraphCutFilter<TInputImage, TLabelImage>::VerifyPreconditions() const
 }
 
 template <typename TInputImage, typename TLabelImage>
-std::pair<std::unique_ptr<detail::ChannelBuffers>, std::size_t>
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::ReadChannels() const
+void
+ChanVeseGraphCutFilter<TInputImage, TLabelImage>::StateCosts(topoflow::detail::CutProblem & problem)
 {
-  auto buffers = std::make_unique<detail::ChannelBuffers>(*this->GetInput(), this->GetWorkingRegion(), this->GetGrid());
-  std::size_t numberOutside = 0;
-  if (const TLabelImage * domain = this->GetMaskImage())
-  {
-    std::vector<typename TLabelImage::PixelType> storage;
-    const auto * const pixels = detail::ViewRegion(*domain, this->GetWorkingRegionOf(*domain), storage);
-    numberOutside = buffers->Exclude([pixels](std::size_t voxel) { return !detail::IsLabeled(pixels[voxel]); });
-  }
-  if (const auto & distant = this->GetDistantVoxels(); !distant.empty())
-  {
-    numberOutside += buffers->Exclude([&distant](std::size_t voxel) { return distant[voxel] != 0; });
-  }
-  return { std::move(buffers), numberOutside };
+  problem.boundaryWeight = m_Smoothness * std::pow(problem.grid.GetVoxelVolume(), 1.0 / problem.grid.dimension);
+
+  topoflow::detail::ChanVeseProblem & model = problem.chanVese.emplace();
+  model.foregroundWeight = m_ForegroundWeight;
+  model.backgroundWeight = m_BackgroundWeight;
+  model.fixedForegroundMean = m_FixedForegroundMean;
+  model.fixedBackgroundMean = m_FixedBackgroundMean;
+  model.darkForeground = m_DarkForeground;
+  model.isLocal = m_Local;
+  model.maximumNumberOfIterations = m_MaximumNumberOfIterations;
+  model.tolerance = m_Tolerance;
+  model.onIteration = [this] { this->InvokeEvent(IterationEvent()); };
+  model.onStart = [this, weight = problem.boundaryWeight] {
+    m_BoundaryWeight = weight;
+    m_ClusterCosts.clear();
+    m_CostImage->Initialize();
+    m_CostImage->CopyInformation(this->GetOutput());
+  };
+  model.keepCosts = [this, numberOfVoxels = problem.grid.GetNumberOfVoxels()](const topoflow::detail::Box & box) {
+    const std::size_t count = box.GetNumberOfVoxels();
+    return count == numberOfVoxels ? AllocateCostImage() : m_ClusterCosts.emplace_back(box, count).second.data();
+  };
 }
 
 template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::Segment(const Context & context)
+float *
+ChanVeseGraphCutFilter<TInputImage, TLabelImage>::AllocateCostImage() const
 {
-  const auto [buffers, numberOutside] = ReadChannels();
-  const Channels &                 image = buffers->GetChannels();
-  topoflow::detail::IntensityRange range;
-  range.Add(image, context);
-  this->WarnOfNaN(range.GetNumberOfMissingVoxels() - numberOutside);
-
-  AllocateCostImage();
-  if (m_SettledModel != nullptr || m_LocalTotals != nullptr)
-  {
-    SegmentOneOfSeveral(image, context);
-  }
-  else if (m_Local)
-  {
-    SegmentLocally(image, range.MakeQuantizers(), context);
-  }
-  else
-  {
-    SegmentGlobally(image, range.MakeQuantizers(), context);
-  }
-  SetClusterCostsAside();
-  context.ReportProgress(1.0);
-}
-
-template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::AllocateCostImage()
-{
-  if (m_CostImage.IsNull())
-  {
-    m_CostImage = CostImageType::New();
-  }
-  m_CostImage->CopyInformation(this->GetOutput());
-  m_CostImage->SetBufferedRegion(this->GetWorkingRegion());
-  m_CostImage->SetRequestedRegion(this->GetWorkingRegion());
+  m_CostImage->SetRegions(m_CostImage->GetLargestPossibleRegion());
   m_CostImage->Allocate();
   m_CostImage->Modified();
-  topoflow::detail::AdviseHugePages(m_CostImage->GetBufferPointer(),
-                                    this->GetWorkingRegion().GetNumberOfPixels() * sizeof(float));
+  return m_CostImage->GetBufferPointer();
 }
 
 template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::FinishIteration()
+auto
+ChanVeseGraphCutFilter<TInputImage, TLabelImage>::GetCostImage() const -> const CostImageType *
 {
-  ++m_NumberOfIterations;
-  this->InvokeEvent(IterationEvent());
-}
-
-template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::FinishIteration(const Model & model)
-{
-  m_ForegroundMean = model.GetMeans().foreground;
-  m_BackgroundMean = model.GetMeans().background;
-  m_IntensityScale = model.GetScale();
-  FinishIteration();
-}
-
-template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::SegmentGlobally(const Channels &   image,
-                                                                  const Quantizers & quantizers,
-                                                                  const Context &    context)
-{
-  namespace solver = topoflow::detail;
-
-  float * const costs = m_CostImage->GetBufferPointer();
-  const auto    energy = this->MakeEnergy(costs, m_BoundaryWeight);
-  const auto &  initialLabels = this->GetInitialLabels();
-  const bool    keepsTopology = this->GetPreserveTopology() && !initialLabels.empty();
-
-  solver::IntensityHistogram histogram(quantizers);
-  histogram.Add(image, nullptr, context);
-  solver::StartingMeans start(quantizers, histogram);
-  start.Add(image, { initialLabels.empty() ? nullptr : initialLabels.data(), energy.constraints }, context);
-  solver::ChanVeseModel model(GetModelSettings(), start.Choose(m_DarkForeground), histogram.GetStandardDeviation());
-
-  // The number of iterations is unknown, so each gets a share of the progress that is left.
-  Context rest = context;
-  for (bool isMoving = true; isMoving; rest = rest.Stage(0.3, 1.0))
+  if (m_CostImage->GetBufferPointer() == nullptr && !m_ClusterCosts.empty())
   {
-    model.ComputeCosts(image, costs, context);
-    const Context stage = rest.Stage(0.0, 0.3);
-    const auto &  mask = keepsTopology ? this->Solve(energy, stage) : this->Cut(energy, stage);
-    FinishIteration(model);
-
-    solver::PhaseSums sums(quantizers);
-    sums.Add(image, mask.data(), context);
-    isMoving = m_NumberOfIterations < m_MaximumNumberOfIterations && model.Update(sums);
+    float * const pasted = AllocateCostImage();
+    const auto    whole = detail::ToBox(*m_CostImage, m_CostImage->GetBufferedRegion());
+    m_CostImage->FillBuffer(std::numeric_limits<float>::quiet_NaN());
+    for (const auto & [box, costs] : m_ClusterCosts)
+    {
+      CopyBox(box, box, costs.data(), whole, pasted);
+    }
   }
-  if (!keepsTopology)
-  {
-    this->Solve(energy, rest);
-  }
-}
-
-template <typename TInputImage, typename TLabelImage>
-void
-ChanVeseGraphCutFilter<TInputImage, TLabelImage>::SegmentLocally(const Channels &   image,
-                                                                 const Quantizers & quantizers,
-                                                                 const Context &    context)
-{
-  namespace solver = topoflow::detail;
-
-  float * const costs = m_CostImage->GetBufferPointer();
-  const auto    energy = this->MakeEnergy(costs, m_BoundaryWeight);
-  auto &        initialLabels = this->GetInitialLabels();
-
-  solver::LocalSettings settings;
-  settings.foregroundWeight = m_ForegroundWeight;
-  settings.backgroundWeight = m_BackgroundWeight;
-  settings.boundaryWeight = m_BoundaryWeight;
-  settings.darkForeground = m_DarkForeground;
-  settings.maximumNumberOfIterations = m_MaximumNumberOfIterations;
-  settings.keepsTopology = this->GetPreserveTopology() && !initialLabels.empty();
-  settings.connectivity = this->ParseConnectivity();
-  settings.directions = detail::VoxelGeometry(*this->GetInput()).GetSolverDirections();
-  settings.onIteration = [this](double typicalContrast) {
-    m_IntensityScale = typicalContrast;
-    FinishIteration();
-  };
-  const solver::Marks marks{ initialLabels.empty() ? nullptr : initialLabels.data(), energy.constraints };
-  solver::Territories territories = solver::ComputeLocalCosts(image, marks, settings, costs, context.Stage(0.0, 0.7));
-  if (!territories.owners.empty())
-  {
-    initialLabels.swap(territories.initialLabels);
-  }
-  const auto & mask =
-    this->Solve(energy, context.Stage(0.7, 1.0), territories.owners.empty() ? nullptr : territories.owners.data());
-
-  solver::PhaseSums sums(quantizers);
-  sums.Add(image, mask.data(), context);
-  m_ForegroundMean = sums.GetMean(solver::Phase::Foreground);
-  m_BackgroundMean = sums.GetMean(solver::Phase::Background);
+  return m_CostImage->GetBufferPointer() != nullptr ? m_CostImage.GetPointer() : nullptr;
 }
 
 } // namespace itk

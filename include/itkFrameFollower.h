@@ -3,8 +3,8 @@
 #define itkFrameFollower_h
 
 #include "itkChanVeseGraphCutFilter.h"
-#include "itkChannelBuffers.h"
 #include "itkLabelDictionary.h"
+#include "itkRegionBuffer.h"
 #include "itkSolverContext.h"
 #include "itkVoxelGeometry.h"
 #include "topoflow/tracking.h"
@@ -54,11 +54,12 @@ public:
         const auto          grid = geometry.MakeSolverGrid(region.GetSize());
         const auto          connectivity =
           topoflow::detail::ParseConnectivity(geometry.ToSolverNeighbors(filter.GetConnectivity()), grid.dimension);
-        const ChannelBuffers                             buffers(frame, region, grid);
+        std::vector<std::vector<float>>                  storage;
+        const topoflow::detail::Channels                 channels{ grid, ViewChannels(frame, region, storage) };
         LabelDictionary<typename TLabelImage::PixelType> dictionary;
         std::vector<topoflow::detail::Label>             seeds;
         dictionary.Encode(pixels, grid.GetNumberOfVoxels(), seeds);
-        m_Predictor.Advance(buffers.GetChannels(), geometry.GetSolverDirections(), connectivity, seeds.data(), context);
+        m_Predictor.Advance(channels, geometry.GetSolverDirections(), connectivity, seeds.data(), context);
         std::transform(seeds.begin(), seeds.end(), pixels, [&](auto seed) { return dictionary.Decode(seed); });
       });
     }

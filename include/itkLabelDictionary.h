@@ -2,7 +2,7 @@
 #ifndef itkLabelDictionary_h
 #define itkLabelDictionary_h
 
-#include "topoflow/topology/label_field.h"
+#include "topoflow/grid.h"
 
 #include <algorithm>
 #include <cstddef>

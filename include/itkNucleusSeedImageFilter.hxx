@@ -4,7 +4,7 @@
 
 #include "itkNucleusSeedImageFilter.h"
 
-#include "itkChannelBuffers.h"
+#include "itkRegionBuffer.h"
 #include "itkSolverContext.h"
 #include "itkVoxelGeometry.h"
 #include "topoflow/segmentation/blobs.h"
@@ -52,11 +52,13 @@ NucleusSeedImageFilter<TInputImage, TLabelImage>::GenerateData()
   using LabelType = typename TLabelImage::PixelType;
 
   detail::RunWithSolverContext(*this, [this](const solver::Context & context) {
-    const auto                   region = this->GetOutput()->GetRequestedRegion();
-    const detail::VoxelGeometry  geometry(*this->GetInput());
-    const detail::ChannelBuffers buffers(*this->GetInput(), region, geometry.MakeSolverGrid(region.GetSize()));
-    const solver::Seeds          seeds = solver::FindSeeds(
-      buffers.GetChannels(), geometry.GetSolverDirections(), { m_Radius, m_Threshold, m_DarkForeground }, context);
+    const auto                      region = this->GetOutput()->GetRequestedRegion();
+    const detail::VoxelGeometry     geometry(*this->GetInput());
+    std::vector<std::vector<float>> storage;
+    const solver::Channels          image{ geometry.MakeSolverGrid(region.GetSize()),
+                                  detail::ViewChannels(*this->GetInput(), region, storage) };
+    const solver::Seeds             seeds =
+      solver::FindSeeds(image, geometry.GetSolverDirections(), { m_Radius, m_Threshold, m_DarkForeground }, context);
     if (static_cast<double>(seeds.voxels.size()) > static_cast<double>(std::numeric_limits<LabelType>::max()))
     {
       throw std::invalid_argument("There are " + std::to_string(seeds.voxels.size()) +

@@ -18,6 +18,14 @@ ThrowInvalidArgument(const Object & thrower, const std::string & cause);
 void
 VerifyNotNegative(const Object & thrower, double value, const std::string & name);
 
+/** When a setting of the filter or the content of an input last changed. Making another region is no change. */
+ModifiedTimeType
+GetTimeOfLastChange(ProcessObject & filter);
+
+/** Whether the pipeline can make `data` only once, since it starts from something in memory that it then releases. */
+bool
+IsMadeOnlyOnce(const DataObject & data);
+
 /** Runs `work` with a solver context backed by the filter's multi-threader, progress and abort flag.
  *
  * An abort leaves as ProcessAborted, and a solver's std::invalid_argument as InvalidArgumentError. */

@@ -49,10 +49,6 @@ public:
   itkGetConstMacro(BoundaryWeight, double);
 
 protected:
-  using Context = typename Superclass::Context;
-  using CostTraits = typename Superclass::CostTraits;
-  using Tile = typename Superclass::Tile;
-
   TopologyPreservingGraphCutFilter() = default;
   ~TopologyPreservingGraphCutFilter() override = default;
 
@@ -62,26 +58,14 @@ protected:
   void
   VerifyPreconditions() const override;
 
-  CostTraits
-  GetCostTraits() const override
+  void
+  StateCosts(topoflow::detail::CutProblem & problem) override
   {
-    return { m_BoundaryWeight };
+    problem.boundaryWeight = m_BoundaryWeight;
   }
 
-  void
-  Segment(const Context & context) override;
-
-  Tile
-  ReadTile(const Context & context) override;
-
 private:
-  /** Returns how many costs are NaN. */
-  std::size_t
-  ReadCosts(const Context & context);
-
-  double             m_BoundaryWeight{ 1.0 };
-  std::vector<float> m_CostStorage;
-  const float *      m_Cost{ nullptr };
+  double m_BoundaryWeight{ 1.0 };
 };
 
 } // namespace itk

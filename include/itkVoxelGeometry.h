@@ -3,7 +3,6 @@
 #define itkVoxelGeometry_h
 
 #include "topoflow/grid.h"
-#include "topoflow/topology/orientation.h"
 
 #include <array>
 #include <cstddef>
@@ -19,15 +18,14 @@ public:
   template <typename TImage>
   explicit VoxelGeometry(const TImage & image)
   {
-    const auto &               region = image.GetLargestPossibleRegion();
-    typename TImage::PointType firstVoxel;
-    image.TransformIndexToPhysicalPoint(region.GetIndex(), firstVoxel);
+    const auto & region = image.GetLargestPossibleRegion();
     m_Grid.dimension = TImage::ImageDimension;
     for (unsigned int axis = 0; axis < TImage::ImageDimension; ++axis)
     {
       m_Grid.size[axis] = region.GetSize(axis);
       m_Grid.spacing[axis] = image.GetSpacing()[axis];
-      m_FirstVoxel[axis] = firstVoxel[axis];
+      m_Origin[axis] = image.GetOrigin()[axis];
+      m_Start[axis] = region.GetIndex(axis);
       for (unsigned int component = 0; component < TImage::ImageDimension; ++component)
       {
         m_Directions[axis][component] = image.GetDirection()[component][axis];
@@ -35,9 +33,10 @@ public:
     }
   }
 
-  /** Whether the sizes are equal and each voxel lies on its twin, to within `tolerance` voxels or a file's rounding. */
+  /** Whether the sizes are equal and each voxel lies on its twin, to within `tolerance` voxels or a file's rounding.
+   * Directions whose cosines differ by at most `directionTolerance` count as equal. */
   [[nodiscard]] bool
-  Coincides(const VoxelGeometry & other, double tolerance = 0.0) const;
+  Coincides(const VoxelGeometry & other, double tolerance = 0.0, double directionTolerance = 0.0) const;
 
   [[nodiscard]] std::string
   Describe() const;
@@ -77,7 +76,8 @@ private:
   LocateCorner(unsigned int corner) const;
 
   topoflow::detail::Grid           m_Grid;
-  std::array<double, 3>            m_FirstVoxel{};
+  std::array<double, 3>            m_Origin{};
+  topoflow::detail::Point          m_Start{};
   topoflow::detail::AxisDirections m_Directions = topoflow::detail::StandardDirections;
 };
 

@@ -1,12 +1,11 @@
 if(itk-module)
   itk_module_add_library(TopoFlow ${TopoFlow_SOLVER_SOURCES} ${TopoFlow_FILTER_SOURCES})
-  target_include_directories(TopoFlow PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>")
+  target_include_directories(TopoFlow PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 else()
   # A library of their own keeps the solvers from seeing ITK.
   add_library(TopoFlowSolvers STATIC ${TopoFlow_SOLVER_SOURCES})
   target_include_directories(TopoFlowSolvers PUBLIC
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
-    "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/TopoFlow>")
   target_compile_features(TopoFlowSolvers PUBLIC cxx_std_17)
   target_compile_options(TopoFlowSolvers PRIVATE ${TopoFlow_COMPILE_OPTIONS})

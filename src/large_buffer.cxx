@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/large_buffer.h"
+#include "large_buffer.h"
 
 #ifdef __linux__
 #  include <sys/mman.h>

@@ -4,6 +4,7 @@ find_library(TopoFlow_LEMON_LIBRARY lemon REQUIRED)
 
 if(itk-module)
   include(../cmake/Sources.cmake) # ITK adds this folder from outside the module's scope.
+  include_directories(../src)
   itk_module_test()
   CreateGoogleTestDriver(TopoFlow "${TopoFlow-Test_LIBRARIES};${TopoFlow_LEMON_LIBRARY}"
     "${TopoFlow_SOLVER_TESTS};${TopoFlow_FILTER_TESTS}")

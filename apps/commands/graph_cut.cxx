@@ -9,7 +9,7 @@
 #include "preview.h"
 #include "commands/streamed_files.h"
 
-#include "topoflow/maxflow/grid_cut.h"
+#include "maxflow/grid_cut.h"
 
 #include <algorithm>
 

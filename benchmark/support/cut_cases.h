@@ -2,8 +2,8 @@
 #ifndef topoflow_benchmark_support_cut_cases_h
 #define topoflow_benchmark_support_cut_cases_h
 
+#include "maxflow/grid_energy.h"
 #include "support/volume.h"
-#include "topoflow/maxflow/grid_energy.h"
 
 #include <cmath>
 #include <random>

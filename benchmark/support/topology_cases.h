@@ -3,7 +3,7 @@
 #define topoflow_benchmark_support_topology_cases_h
 
 #include "support/cut_cases.h"
-#include "topoflow/topology/label_field.h"
+#include "topology/label_field.h"
 
 #include <cmath>
 

@@ -4,11 +4,37 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 namespace topoflow::detail
 {
 /** A position in voxels, or a step between two positions. */
 using Point = std::array<std::ptrdiff_t, 3>;
+
+/** For each axis of a grid, its direction in physical space. */
+using AxisDirections = std::array<std::array<double, 3>, 3>;
+
+constexpr AxisDirections StandardDirections{ { { 1.0, 0.0, 0.0 }, { 0.0, 1.0, 0.0 }, { 0.0, 0.0, 1.0 } } };
+
+/** 0 is the background. */
+using Label = std::uint16_t;
+
+/** Which voxels of an object are joined. The background takes the other kind. */
+enum class Connectivity : std::uint8_t
+{
+  Full, // 8 in 2D, 26 in 3D
+  Face  // 4 in 2D, 6 in 3D
+};
+
+constexpr Connectivity
+Dual(Connectivity connectivity)
+{
+  return connectivity == Connectivity::Full ? Connectivity::Face : Connectivity::Full;
+}
+
+/** Reads 8 or 4 in 2D, 26 or 6 in 3D, and 0 for the default. Throws std::invalid_argument for anything else. */
+Connectivity
+ParseConnectivity(unsigned int numberOfNeighbors, unsigned int dimension);
 
 /** The shape of a flat buffer in which x runs fastest. A 2D grid has a size and a spacing of 1 along z. */
 struct Grid

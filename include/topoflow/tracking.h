@@ -14,8 +14,6 @@
 
 #include "topoflow/context.h"
 #include "topoflow/segmentation/channels.h"
-#include "topoflow/topology/label_field.h"
-#include "topoflow/topology/orientation.h"
 
 #include <vector>
 

@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <stdexcept>
+#include <string_view>
 
 namespace itk::detail
 {
@@ -30,6 +32,48 @@ VerifyNotNegative(const Object & thrower, double value, const std::string & name
   }
 }
 
+ModifiedTimeType
+GetTimeOfLastChange(ProcessObject & filter)
+{
+  ModifiedTimeType time = filter.GetMTime();
+  for (const auto & input : filter.GetInputs())
+  {
+    if (input)
+    {
+      // Making another region modifies an image too, but no later than its update.
+      const bool wasEdited = input->GetMTime() > input->GetUpdateMTime();
+      time = std::max({ time, input->GetPipelineMTime(), wasEdited ? input->GetMTime() : 0 });
+    }
+  }
+  return time;
+}
+
+bool
+IsMadeOnlyOnce(const DataObject & data)
+{
+  std::set<const DataObject *> seen;
+  for (std::vector<const DataObject *> open{ &data }; !open.empty();)
+  {
+    const DataObject * const next = open.back();
+    open.pop_back();
+    if (next == nullptr || !seen.insert(next).second)
+    {
+      continue;
+    }
+    if (const auto source = next->GetSource())
+    {
+      const auto inputs = source->GetInputs();
+      open.insert(open.end(), inputs.begin(), inputs.end());
+    }
+    // A decorated setting, such as a reader's file name, outlives its release.
+    else if (next->ShouldIReleaseData() && std::string_view(next->GetNameOfClass()) != "SimpleDataObjectDecorator")
+    {
+      return true;
+    }
+  }
+  return false;
+}
+
 void
 RunWithSolverContext(ProcessObject & filter, const std::function<void(const Context &)> & work)
 {
@@ -40,8 +84,11 @@ RunWithSolverContext(ProcessObject & filter, const std::function<void(const Cont
                                threader->GetMaximumNumberOfThreads(),
                                MultiThreaderBase::GetGlobalMaximumNumberOfThreads() });
   backend.launch = [threader](std::size_t count, const Context::Task & task) {
+    // A Platform threader's work units are also its maximum number of threads.
+    const ThreadIdType workUnits = threader->GetNumberOfWorkUnits();
     threader->SetNumberOfWorkUnits(static_cast<ThreadIdType>(count));
     threader->ParallelizeArray(0, count, task, nullptr);
+    threader->SetNumberOfWorkUnits(workUnits);
   };
   backend.progress = [&filter](double fraction) { filter.UpdateProgress(static_cast<float>(fraction)); };
   backend.throwIfCancelled = [&filter] {

@@ -26,11 +26,22 @@ Join(const TArray & values, unsigned int count)
 } // namespace
 
 bool
-VoxelGeometry::Coincides(const VoxelGeometry & other, double tolerance) const
+VoxelGeometry::Coincides(const VoxelGeometry & other, double tolerance, double directionTolerance) const
 {
   if (m_Grid.size != other.m_Grid.size)
   {
     return false;
+  }
+  double turn = 0.0;
+  for (std::size_t i = 0; i < 9; ++i)
+  {
+    turn = std::max(turn, std::abs(m_Directions[i / 3][i % 3] - other.m_Directions[i / 3][i % 3]));
+  }
+  VoxelGeometry turned = other;
+  turned.m_Directions = m_Directions;
+  if (turn > 0.0 && turn <= directionTolerance && Coincides(turned, tolerance))
+  {
+    return true;
   }
   // Headers round to single precision or to five decimals, which is a visible share of a microscope's voxel in mm.
   const double voxel = *std::min_element(m_Grid.spacing.begin(), m_Grid.spacing.begin() + m_Grid.dimension);
@@ -60,7 +71,7 @@ VoxelGeometry::Describe() const
     axes[axis] = Join(m_Directions[axis], dimension);
   }
   return "size " + Join(m_Grid.size, dimension) + ", spacing " + Join(m_Grid.spacing, dimension) + ", origin " +
-         Join(m_FirstVoxel, dimension) + ", axis directions " + Join(axes, dimension);
+         Join(LocateCorner(0), dimension) + ", axis directions " + Join(axes, dimension);
 }
 
 topoflow::detail::AxisDirections
@@ -102,10 +113,11 @@ VoxelGeometry::FindFlatAxis() const
 std::array<double, 3>
 VoxelGeometry::LocateCorner(unsigned int corner) const
 {
-  std::array<double, 3> point = m_FirstVoxel;
+  std::array<double, 3> point = m_Origin;
   for (unsigned int axis = 0; axis < m_Grid.dimension; ++axis)
   {
-    const double length = (corner >> axis & 1U) * m_Grid.spacing[axis] * (static_cast<double>(m_Grid.size[axis]) - 1.0);
+    const auto   last = static_cast<double>(m_Grid.size[axis]) - 1.0;
+    const double length = (static_cast<double>(m_Start[axis]) + (corner >> axis & 1U) * last) * m_Grid.spacing[axis];
     for (std::size_t component = 0; component < 3; ++component)
     {
       point[component] += length * m_Directions[axis][component];

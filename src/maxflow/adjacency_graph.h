@@ -2,7 +2,7 @@
 #ifndef topoflow_maxflow_adjacency_graph_h
 #define topoflow_maxflow_adjacency_graph_h
 
-#include "topoflow/large_buffer.h"
+#include "large_buffer.h"
 #include "maxflow/search_trees.h"
 
 #include <cmath>

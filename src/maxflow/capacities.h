@@ -2,8 +2,8 @@
 #ifndef topoflow_maxflow_capacities_h
 #define topoflow_maxflow_capacities_h
 
-#include "topoflow/large_buffer.h"
-#include "topoflow/maxflow/grid_energy.h"
+#include "large_buffer.h"
+#include "maxflow/grid_energy.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/cauchy_crofton.h"
+#include "maxflow/cauchy_crofton.h"
 
-#include "topoflow/numerics.h"
+#include "numerics.h"
 #include "vector3.h"
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/grid_cut.h"
+#include "maxflow/grid_cut.h"
 
 #include "maxflow/boykov_kolmogorov.h"
 #include "maxflow/flow_balancer.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/grid_energy.h"
+#include "maxflow/grid_energy.h"
 
 #include "vector_clones.h"
 

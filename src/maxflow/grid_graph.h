@@ -2,10 +2,10 @@
 #ifndef topoflow_maxflow_grid_graph_h
 #define topoflow_maxflow_grid_graph_h
 
-#include "topoflow/large_buffer.h"
+#include "large_buffer.h"
 #include "maxflow/row_builder.h"
 #include "maxflow/search_trees.h"
-#include "topoflow/numerics.h"
+#include "numerics.h"
 
 #include <stdexcept>
 #include <string>

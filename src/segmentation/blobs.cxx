@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/segmentation/blobs.h"
 
+#include "segmentation/normalized_image.h"
 #include "segmentation/object_survey.h"
 
 #include <numeric>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/chan_vese.h"
+#include "segmentation/chan_vese.h"
 
 #include "vector_clones.h"
 

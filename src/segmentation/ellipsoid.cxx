@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "segmentation/ellipsoid.h"
 
-#include "topoflow/numerics.h"
+#include "numerics.h"
 
 #include <numeric>
 

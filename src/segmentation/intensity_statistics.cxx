@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/intensity_statistics.h"
+#include "segmentation/intensity_statistics.h"
 
 #include "vector_clones.h"
 
@@ -41,9 +41,8 @@ CastBits(TFrom value)
 
 struct RangeScan
 {
-  float         minimum;
-  float         maximum;
-  std::uint32_t missing;
+  float minimum;
+  float maximum;
 };
 
 TOPOFLOW_VECTOR_CLONES RangeScan
@@ -53,16 +52,14 @@ ScanRange(const float * values, std::size_t count)
   const std::int32_t bottom = Reorder(CastBits<std::int32_t>(-std::numeric_limits<float>::infinity()));
   std::int32_t       minimum = top;
   std::int32_t       maximum = bottom;
-  std::uint32_t      missing = 0;
   for (std::size_t i = 0; i < count; ++i)
   {
     const std::int32_t key = Reorder(CastBits<std::int32_t>(values[i]));
     const std::int32_t isMissing = -static_cast<std::int32_t>(std::isnan(values[i]));
     minimum = std::min(minimum, (key & ~isMissing) | (top & isMissing));
     maximum = std::max(maximum, (key & ~isMissing) | (bottom & isMissing));
-    missing += isMissing & 1;
   }
-  return { CastBits<float>(Reorder(minimum)), CastBits<float>(Reorder(maximum)), missing };
+  return { CastBits<float>(Reorder(minimum)), CastBits<float>(Reorder(maximum)) };
 }
 
 /** Moves the outliers at either end into the nearest bin that remains, unless only one bin would. */
@@ -190,7 +187,6 @@ IntensityRange::Add(const Channels & tile, const Context & context)
       const std::lock_guard<std::mutex> lock(mutex);
       m_Extremes[channel].minimum = std::min(m_Extremes[channel].minimum, scan.minimum);
       m_Extremes[channel].maximum = std::max(m_Extremes[channel].maximum, scan.maximum);
-      m_NumberOfMissingVoxels += channel == 0 ? scan.missing : 0;
     }
   });
 }

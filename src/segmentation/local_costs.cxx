@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/local_costs.h"
+#include "segmentation/local_costs.h"
 
-#include "topoflow/segmentation/blobs.h"
-#include "topoflow/segmentation/normalized_image.h"
+#include "segmentation/normalized_image.h"
 #include "segmentation/object_model.h"
+#include "topoflow/segmentation/blobs.h"
 
 #include <deque>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/normalized_image.h"
+#include "segmentation/normalized_image.h"
 
-#include "topoflow/segmentation/intensity_statistics.h"
+#include "segmentation/intensity_statistics.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "segmentation/object_survey.h"
 
-#include "topoflow/numerics.h"
+#include "numerics.h"
 
 #include <numeric>
 

@@ -11,10 +11,10 @@
 #ifndef topoflow_segmentation_object_survey_h
 #define topoflow_segmentation_object_survey_h
 
-#include "topoflow/context.h"
 #include "segmentation/ellipsoid.h"
-#include "topoflow/segmentation/smoothing.h"
-#include "topoflow/topology/label_field.h"
+#include "segmentation/smoothing.h"
+#include "topoflow/context.h"
+#include "topology/label_field.h"
 
 #include <vector>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/smoothing.h"
+#include "segmentation/smoothing.h"
 
 #include <algorithm>
 #include <cmath>

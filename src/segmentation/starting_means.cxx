@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/segmentation/starting_means.h"
+#include "segmentation/starting_means.h"
 
-#include "topoflow/large_buffer.h"
+#include "large_buffer.h"
 
 #include <algorithm>
 #include <cmath>

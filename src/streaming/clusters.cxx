@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/clusters.h"
+#include "streaming/clusters.h"
+
+#include "large_buffer.h"
 
 #include <cmath>
 #include <limits>
@@ -96,10 +98,10 @@ ClusterFinder::Add(const Box & box, const std::uint8_t * occupied)
 }
 
 std::vector<std::uint8_t>
-FindDistantVoxels(const Grid & grid, const std::uint16_t * labels, double radius, const Context & context)
+FindDistantVoxels(const Grid & grid, const Label * labels, double radius, const Context & context)
 {
   LargeBuffer<float> squares(grid.GetNumberOfVoxels());
-  std::transform(labels, labels + squares.size(), squares.begin(), [](std::uint16_t label) {
+  std::transform(labels, labels + squares.size(), squares.begin(), [](Label label) {
     return label != 0 ? 0.0F : std::numeric_limits<float>::infinity();
   });
   for (std::size_t axis = 0; axis < grid.dimension; ++axis)

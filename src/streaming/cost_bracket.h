@@ -2,7 +2,7 @@
 #ifndef topoflow_streaming_cost_bracket_h
 #define topoflow_streaming_cost_bracket_h
 
-#include "topoflow/segmentation/chan_vese.h"
+#include "segmentation/chan_vese.h"
 
 namespace topoflow::detail::streaming
 {

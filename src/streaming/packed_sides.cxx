@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/packed_sides.h"
+#include "streaming/packed_sides.h"
 
 namespace topoflow::detail::streaming
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/piecewise_fit.h"
+#include "streaming/piecewise_fit.h"
 
-#include "topoflow/segmentation/starting_means.h"
+#include "segmentation/starting_means.h"
 #include "streaming/tiled_phases.h"
 
 #include <optional>
@@ -26,6 +26,29 @@ HasFixedMeans(const FitSettings & settings)
   return !settings.model.fixedMeans.foreground.empty() && !settings.model.fixedMeans.background.empty();
 }
 
+PhaseSums
+MeasureClusters(const Pieces & pieces, const ChanVeseModel & model, PhaseSums sums, const Context & context)
+{
+  ForEachPiece(pieces, context, [&](Tile tile) {
+    LargeBuffer<float> costs(tile.box.GetNumberOfVoxels());
+    model.ComputeCosts(tile.image, costs.data(), context);
+    tile.energy.cost = costs.data();
+    // Where there is no object, none can grow.
+    const std::vector<std::uint8_t> empty(tile.initialLabels == nullptr ? costs.size() : 0);
+    sums.Add(tile.image, empty.empty() ? pieces.solveCluster(tile, context.Stage(0.0, 0.0)) : empty.data(), context);
+  });
+  return sums;
+}
+} // namespace
+
+std::vector<Quantizer>
+MakeQuantizers(const Pieces & pieces, const Context & context)
+{
+  IntensityRange range;
+  ForEachPiece(pieces, context, [&](const Tile & tile) { range.Add(tile.image, context); });
+  return range.MakeQuantizers();
+}
+
 ChanVeseModel
 MakeFirstModel(const Pieces &                 pieces,
                const FitSettings &            settings,
@@ -45,30 +68,6 @@ MakeFirstModel(const Pieces &                 pieces,
     means = start.Choose(settings.darkForeground);
   }
   return { settings.model, means, histogram.GetStandardDeviation() };
-}
-
-PhaseSums
-MeasureClusters(const Pieces & pieces, const ChanVeseModel & model, PhaseSums sums, const Context & context)
-{
-  ForEachPiece(pieces, context, [&](const Tile & tile) {
-    LargeBuffer<float> costs(tile.box.GetNumberOfVoxels());
-    model.ComputeCosts(tile.image, costs.data(), context);
-    GridEnergy energy = tile.energy;
-    energy.cost = costs.data();
-    // Where there is no object, none can grow.
-    const std::vector<std::uint8_t> empty(tile.initialLabels == nullptr ? costs.size() : 0);
-    sums.Add(tile.image, empty.empty() ? pieces.solveCluster(energy, context.Stage(0.0, 0.0)) : empty.data(), context);
-  });
-  return sums;
-}
-} // namespace
-
-std::vector<Quantizer>
-MakeQuantizers(const Pieces & pieces, const Context & context)
-{
-  IntensityRange range;
-  ForEachPiece(pieces, context, [&](const Tile & tile) { range.Add(tile.image, context); });
-  return range.MakeQuantizers();
 }
 
 ChanVeseModel

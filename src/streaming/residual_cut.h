@@ -11,7 +11,7 @@
 #ifndef topoflow_streaming_residual_cut_h
 #define topoflow_streaming_residual_cut_h
 
-#include "topoflow/segmentation/chan_vese.h"
+#include "segmentation/chan_vese.h"
 #include "streaming/rim_network.h"
 
 namespace topoflow::detail::streaming

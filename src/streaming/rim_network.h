@@ -3,7 +3,7 @@
 #define topoflow_streaming_rim_network_h
 
 #include "maxflow/capacities.h"
-#include "topoflow/streaming/tile_bounds.h"
+#include "streaming/tile_bounds.h"
 
 namespace topoflow::detail::streaming
 {

@@ -10,7 +10,7 @@
 #ifndef topoflow_streaming_sparse_cut_h
 #define topoflow_streaming_sparse_cut_h
 
-#include "topoflow/streaming/tile_bounds.h"
+#include "streaming/tile_bounds.h"
 
 namespace topoflow::detail::streaming
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/tile.h"
+#include "streaming/tile.h"
 
 #include <cmath>
 #include <cstdlib>

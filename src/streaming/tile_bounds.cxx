@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/tile_bounds.h"
+#include "streaming/tile_bounds.h"
 
-#include "topoflow/maxflow/grid_cut.h"
+#include "maxflow/grid_cut.h"
 
 namespace topoflow::detail::streaming
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/streaming/tiled_cut.h"
+#include "streaming/tiled_cut.h"
 
 #include "streaming/sparse_cut.h"
 

@@ -13,7 +13,7 @@
 
 #include "streaming/cost_bracket.h"
 #include "streaming/residual_cut.h"
-#include "topoflow/streaming/tiled_cut.h"
+#include "streaming/tiled_cut.h"
 
 #include <memory>
 #include <optional>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/bit_volume.h"
+#include "topology/bit_volume.h"
 
 #include <algorithm>
 #include <array>

@@ -11,7 +11,7 @@
 #define topoflow_topology_deformer_h
 
 #include "topology/depth_map.h"
-#include "topoflow/topology/label_field.h"
+#include "topology/label_field.h"
 #include "topology/patches.h"
 
 #include <array>

@@ -11,10 +11,10 @@
 #ifndef topoflow_topology_depth_map_h
 #define topoflow_topology_depth_map_h
 
+#include "large_buffer.h"
+#include "maxflow/grid_energy.h"
 #include "topoflow/context.h"
-#include "topoflow/large_buffer.h"
-#include "topoflow/maxflow/grid_energy.h"
-#include "topoflow/topology/lattice.h"
+#include "topology/lattice.h"
 
 #include <array>
 #include <cstdint>

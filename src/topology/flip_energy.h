@@ -2,8 +2,8 @@
 #ifndef topoflow_topology_flip_energy_h
 #define topoflow_topology_flip_energy_h
 
-#include "topoflow/maxflow/grid_energy.h"
-#include "topoflow/topology/bit_volume.h"
+#include "maxflow/grid_energy.h"
+#include "topology/bit_volume.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/label_field.h"
+#include "topology/label_field.h"
 
 #include <algorithm>
 #include <bitset>

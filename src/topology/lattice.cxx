@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/lattice.h"
+#include "topology/lattice.h"
 
 #include <limits>
 #include <stdexcept>

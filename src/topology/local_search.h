@@ -15,7 +15,7 @@
 
 #include "topoflow/context.h"
 #include "topology/flip_energy.h"
-#include "topoflow/topology/label_field.h"
+#include "topology/label_field.h"
 #include "topology/patches.h"
 
 #include <vector>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/orientation.h"
+#include "topology/orientation.h"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #define topoflow_topology_patches_h
 
 #include "topoflow/context.h"
-#include "topoflow/topology/bit_volume.h"
+#include "topology/bit_volume.h"
 
 #include <vector>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topology/refinement.h"
 
-#include "maxflow/four_tree_cut.h"
 #include "topology/deformer.h"
+#include "topology/four_tree_cut.h"
 #include "topology/local_search.h"
 #include "topology/plug_trials.h"
 #include "topology/plugs.h"

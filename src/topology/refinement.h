@@ -15,9 +15,9 @@
 #ifndef topoflow_topology_refinement_h
 #define topoflow_topology_refinement_h
 
+#include "maxflow/grid_energy.h"
 #include "topoflow/context.h"
-#include "topoflow/maxflow/grid_energy.h"
-#include "topoflow/topology/label_field.h"
+#include "topology/label_field.h"
 
 #include <cstdint>
 

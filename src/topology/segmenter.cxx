@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/segmenter.h"
+#include "topology/segmenter.h"
 
-#include "topoflow/large_buffer.h"
-#include "maxflow/four_tree_cut.h"
+#include "large_buffer.h"
+#include "topology/four_tree_cut.h"
 #include "topology/refinement.h"
 
 #include <algorithm>

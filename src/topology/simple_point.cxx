@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/topology/simple_point.h"
+#include "topology/simple_point.h"
 
 #include "topology/disjoint_sets.h"
 
-#include <stdexcept>
-#include <string>
 #include <vector>
 
 namespace topoflow::detail
@@ -48,24 +46,6 @@ ContractibleCensus(const std::vector<std::vector<std::size_t>> & arcs, std::size
 }
 
 } // namespace
-
-Connectivity
-ParseConnectivity(unsigned int numberOfNeighbors, unsigned int dimension)
-{
-  const unsigned int full = dimension == 2 ? 8 : 26;
-  const unsigned int face = 2 * dimension;
-  if (numberOfNeighbors == 0 || numberOfNeighbors == full)
-  {
-    return Connectivity::Full;
-  }
-  if (numberOfNeighbors == face)
-  {
-    return Connectivity::Face;
-  }
-  throw std::invalid_argument("The connectivity of a " + std::to_string(dimension) + "D image is " +
-                              std::to_string(full) + " or " + std::to_string(face) + ", not " +
-                              std::to_string(numberOfNeighbors) + ".");
-}
 
 SimplePointTest::Tables::Tables()
 {

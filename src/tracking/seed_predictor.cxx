@@ -2,7 +2,7 @@
 #include "topoflow/tracking.h"
 
 #include "segmentation/object_survey.h"
-#include "topoflow/segmentation/normalized_image.h"
+#include "segmentation/normalized_image.h"
 #include "topoflow/topology/betti_numbers.h"
 
 #include <map>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "topoflow/maxflow/grid_cut.h"
+#include "maxflow/grid_cut.h"
 
 #include "support/boost_flow.h"
 #include "support/grid_network.h"

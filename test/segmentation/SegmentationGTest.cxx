@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "segmentation/local_costs.h"
+#include "segmentation/object_survey.h"
 #include "support/thread_context.h"
 #include "topoflow/segmentation/blobs.h"
-#include "topoflow/segmentation/local_costs.h"
-#include "segmentation/object_survey.h"
-#include "topoflow/topology/segmenter.h"
+#include "topology/segmenter.h"
 
 #include <gtest/gtest.h>
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "support/thread_context.h"
-#include "topoflow/maxflow/grid_cut.h"
-#include "topoflow/segmentation/starting_means.h"
+#include "maxflow/grid_cut.h"
+#include "segmentation/starting_means.h"
 #include "streaming/betti_counter.h"
-#include "topoflow/streaming/clusters.h"
+#include "streaming/clusters.h"
 #include "streaming/cost_bracket.h"
-#include "topoflow/streaming/piecewise_fit.h"
+#include "streaming/piecewise_fit.h"
 #include "streaming/sparse_cut.h"
+#include "support/thread_context.h"
 
 #include <gtest/gtest.h>
 

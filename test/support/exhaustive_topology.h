@@ -3,7 +3,7 @@
 #define topoflow_test_exhaustive_topology_h
 
 #include "topoflow/topology/betti_numbers.h"
-#include "topoflow/topology/segmenter.h"
+#include "topology/segmenter.h"
 
 #include <algorithm>
 #include <cmath>

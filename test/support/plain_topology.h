@@ -4,7 +4,7 @@
 #define topoflow_test_plain_topology_h
 
 #include "topoflow/grid.h"
-#include "topoflow/topology/simple_point.h"
+#include "topology/simple_point.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "support/plain_topology.h"
 #include "topoflow/topology/betti_numbers.h"
-#include "topoflow/topology/label_field.h"
+#include "topology/label_field.h"
 
 #include <gtest/gtest.h>
 

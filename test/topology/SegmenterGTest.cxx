@@ -2,7 +2,7 @@
 #include "support/exhaustive_topology.h"
 #include "support/plain_topology.h"
 #include "support/thread_context.h"
-#include "topoflow/topology/segmenter.h"
+#include "topology/segmenter.h"
 
 #include <gtest/gtest.h>
 

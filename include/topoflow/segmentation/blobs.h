@@ -11,12 +11,15 @@
 #ifndef topoflow_segmentation_blobs_h
 #define topoflow_segmentation_blobs_h
 
-#include "topoflow/segmentation/normalized_image.h"
+#include "topoflow/context.h"
+#include "topoflow/segmentation/channels.h"
 
 #include <vector>
 
 namespace topoflow::detail
 {
+class NormalizedImage;
+
 struct BlobSettings
 {
   /** The typical radius in the image's own unit, or 0 to estimate it. */

@@ -11,7 +11,7 @@
 #ifndef topoflow_topology_betti_numbers_h
 #define topoflow_topology_betti_numbers_h
 
-#include "topoflow/topology/simple_point.h"
+#include "topoflow/grid.h"
 
 #include <array>
 #include <cstddef>

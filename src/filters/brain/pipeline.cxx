@@ -6,6 +6,7 @@
 #include "image_operations.h"
 #include "intensities.h"
 #include "outline.h"
+#include "topology/orientation.h"
 
 #include <sstream>
 #include <stdexcept>

@@ -63,12 +63,6 @@ public:
   [[nodiscard]] std::vector<Quantizer>
   MakeQuantizers() const;
 
-  [[nodiscard]] std::size_t
-  GetNumberOfMissingVoxels() const
-  {
-    return m_NumberOfMissingVoxels;
-  }
-
 private:
   struct Extremes
   {
@@ -77,7 +71,6 @@ private:
   };
 
   std::vector<Extremes> m_Extremes;
-  std::size_t           m_NumberOfMissingVoxels = 0;
 };
 
 /** Otsu's threshold: the channel and the level that best split the voxels in two. */

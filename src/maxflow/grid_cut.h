@@ -2,8 +2,8 @@
 #ifndef topoflow_maxflow_grid_cut_h
 #define topoflow_maxflow_grid_cut_h
 
+#include "maxflow/grid_energy.h"
 #include "topoflow/context.h"
-#include "topoflow/maxflow/grid_energy.h"
 
 #include <cstdint>
 #include <memory>

@@ -2,8 +2,8 @@
 #ifndef topoflow_topology_orientation_h
 #define topoflow_topology_orientation_h
 
+#include "maxflow/grid_energy.h"
 #include "topoflow/context.h"
-#include "topoflow/maxflow/grid_energy.h"
 
 #include <array>
 #include <cstddef>
@@ -11,11 +11,6 @@
 
 namespace topoflow::detail
 {
-
-/** For each axis of a grid, its direction in physical space. */
-using AxisDirections = std::array<std::array<double, 3>, 3>;
-
-constexpr AxisDirections StandardDirections{ { { 1.0, 0.0, 0.0 }, { 0.0, 1.0, 0.0 }, { 0.0, 0.0, 1.0 } } };
 
 /** The flips and the permutation that bring a grid's axes closest to the physical ones.
  *

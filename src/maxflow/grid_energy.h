@@ -2,9 +2,9 @@
 #ifndef topoflow_maxflow_grid_energy_h
 #define topoflow_maxflow_grid_energy_h
 
+#include "maxflow/cauchy_crofton.h"
 #include "topoflow/context.h"
 #include "topoflow/grid.h"
-#include "topoflow/maxflow/cauchy_crofton.h"
 
 #include <cstdint>
 #include <vector>

@@ -12,8 +12,8 @@
 #ifndef topoflow_streaming_tile_bounds_h
 #define topoflow_streaming_tile_bounds_h
 
-#include "topoflow/large_buffer.h"
-#include "topoflow/streaming/tile.h"
+#include "large_buffer.h"
+#include "streaming/tile.h"
 
 namespace topoflow::detail::streaming
 {

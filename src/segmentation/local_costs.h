@@ -6,10 +6,10 @@
 #ifndef topoflow_segmentation_local_costs_h
 #define topoflow_segmentation_local_costs_h
 
+#include "segmentation/starting_means.h"
 #include "topoflow/context.h"
 #include "topoflow/segmentation/channels.h"
-#include "topoflow/segmentation/starting_means.h"
-#include "topoflow/topology/orientation.h"
+#include "topology/orientation.h"
 
 #include <functional>
 #include <vector>

@@ -9,18 +9,15 @@
 #ifndef topoflow_topology_label_field_h
 #define topoflow_topology_label_field_h
 
-#include "topoflow/topology/bit_volume.h"
-#include "topoflow/topology/lattice.h"
-#include "topoflow/topology/simple_block.h"
+#include "topology/bit_volume.h"
+#include "topology/lattice.h"
+#include "topology/simple_block.h"
 
 #include <cstdint>
 #include <vector>
 
 namespace topoflow::detail
 {
-
-/** 0 is the background. */
-using Label = std::uint16_t;
 
 struct TopologyRules
 {

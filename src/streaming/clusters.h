@@ -12,8 +12,7 @@
 #ifndef topoflow_streaming_clusters_h
 #define topoflow_streaming_clusters_h
 
-#include "topoflow/large_buffer.h"
-#include "topoflow/streaming/tile.h"
+#include "streaming/tile.h"
 
 namespace topoflow::detail::streaming
 {
@@ -41,7 +40,7 @@ private:
 
 /** 1 for each voxel that is farther than `radius`, in physical units, from every label, and 0 for the others. */
 std::vector<std::uint8_t>
-FindDistantVoxels(const Grid & grid, const std::uint16_t * labels, double radius, const Context & context);
+FindDistantVoxels(const Grid & grid, const Label * labels, double radius, const Context & context);
 } // namespace topoflow::detail::streaming
 
 #endif

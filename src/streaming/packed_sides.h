@@ -2,7 +2,7 @@
 #ifndef topoflow_streaming_packed_sides_h
 #define topoflow_streaming_packed_sides_h
 
-#include "topoflow/streaming/tile_bounds.h"
+#include "streaming/tile_bounds.h"
 
 namespace topoflow::detail::streaming
 {

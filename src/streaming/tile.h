@@ -2,7 +2,7 @@
 #ifndef topoflow_streaming_tile_h
 #define topoflow_streaming_tile_h
 
-#include "topoflow/maxflow/grid_energy.h"
+#include "maxflow/grid_energy.h"
 #include "topoflow/segmentation/channels.h"
 #include "topoflow/streaming/box.h"
 
@@ -18,8 +18,8 @@ struct Tile
   Box        box;
   GridEnergy energy;
   /** The intensities, if the costs are made from any. */
-  Channels              image;
-  const std::uint16_t * initialLabels = nullptr;
+  Channels      image;
+  const Label * initialLabels = nullptr;
 };
 
 /** A tile stays valid until the next is read. */

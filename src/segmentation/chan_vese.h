@@ -16,9 +16,9 @@
 #ifndef topoflow_segmentation_chan_vese_h
 #define topoflow_segmentation_chan_vese_h
 
+#include "segmentation/intensity_statistics.h"
 #include "topoflow/context.h"
 #include "topoflow/segmentation/channels.h"
-#include "topoflow/segmentation/intensity_statistics.h"
 
 #include <vector>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "maxflow/four_tree_cut.h"
+#include "topology/four_tree_cut.h"
 
 #include "maxflow/grid_graph.h"
 

@@ -2,7 +2,7 @@
 #ifndef topoflow_topology_bit_volume_h
 #define topoflow_topology_bit_volume_h
 
-#include "topoflow/topology/lattice.h"
+#include "topology/lattice.h"
 
 #include <cstdint>
 #include <vector>

@@ -12,7 +12,7 @@
 #ifndef topoflow_streaming_tiled_cut_h
 #define topoflow_streaming_tiled_cut_h
 
-#include "topoflow/streaming/packed_sides.h"
+#include "streaming/packed_sides.h"
 
 namespace topoflow::detail::streaming
 {

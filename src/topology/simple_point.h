@@ -15,28 +15,13 @@
 #ifndef topoflow_topology_simple_point_h
 #define topoflow_topology_simple_point_h
 
+#include "topoflow/grid.h"
+
 #include <array>
 #include <cstdint>
 
 namespace topoflow::detail
 {
-
-/** Which voxels of an object are joined. The background takes the other kind. */
-enum class Connectivity : std::uint8_t
-{
-  Full, // 8 in 2D, 26 in 3D
-  Face  // 4 in 2D, 6 in 3D
-};
-
-constexpr Connectivity
-Dual(Connectivity connectivity)
-{
-  return connectivity == Connectivity::Full ? Connectivity::Face : Connectivity::Full;
-}
-
-/** Reads 8 or 4 in 2D, 26 or 6 in 3D, and 0 for the default. Throws std::invalid_argument for anything else. */
-Connectivity
-ParseConnectivity(unsigned int numberOfNeighbors, unsigned int dimension);
 
 /** A set of voxels near a center, one bit for each step from -1 to 2 along each axis. That takes in the neighbours of
  * the center, and those of a block of 2x2x2 voxels that starts there. A 2D pattern lies in the center's plane. */

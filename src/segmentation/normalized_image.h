@@ -2,9 +2,9 @@
 #ifndef topoflow_segmentation_normalized_image_h
 #define topoflow_segmentation_normalized_image_h
 
+#include "segmentation/smoothing.h"
 #include "topoflow/segmentation/channels.h"
-#include "topoflow/segmentation/smoothing.h"
-#include "topoflow/topology/orientation.h"
+#include "topology/orientation.h"
 
 #include <vector>
 

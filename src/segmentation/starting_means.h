@@ -11,9 +11,9 @@
 #ifndef topoflow_segmentation_starting_means_h
 #define topoflow_segmentation_starting_means_h
 
-#include "topoflow/maxflow/grid_energy.h"
-#include "topoflow/segmentation/chan_vese.h"
-#include "topoflow/topology/label_field.h"
+#include "maxflow/grid_energy.h"
+#include "segmentation/chan_vese.h"
+#include "topology/label_field.h"
 
 #include <cstdint>
 #include <vector>

@@ -3,8 +3,8 @@
 #ifndef topoflow_topology_simple_block_h
 #define topoflow_topology_simple_block_h
 
-#include "topoflow/topology/lattice.h"
-#include "topoflow/topology/simple_point.h"
+#include "topology/lattice.h"
+#include "topology/simple_point.h"
 
 namespace topoflow::detail
 {

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef topoflow_maxflow_four_tree_cut_h
-#define topoflow_maxflow_four_tree_cut_h
+#ifndef topoflow_topology_four_tree_cut_h
+#define topoflow_topology_four_tree_cut_h
 
+#include "maxflow/grid_energy.h"
 #include "topoflow/context.h"
-#include "topoflow/maxflow/grid_energy.h"
-#include "topoflow/topology/label_field.h"
+#include "topology/label_field.h"
 
 namespace topoflow::detail
 {

@@ -2,11 +2,11 @@
 #ifndef topoflow_topology_segmenter_h
 #define topoflow_topology_segmenter_h
 
+#include "maxflow/grid_cut.h"
+#include "maxflow/grid_energy.h"
 #include "topoflow/context.h"
-#include "topoflow/maxflow/grid_cut.h"
-#include "topoflow/maxflow/grid_energy.h"
-#include "topoflow/topology/label_field.h"
-#include "topoflow/topology/orientation.h"
+#include "topology/label_field.h"
+#include "topology/orientation.h"
 
 #include <cstdint>
 #include <vector>

@@ -2,8 +2,8 @@
 #ifndef topoflow_streaming_piecewise_fit_h
 #define topoflow_streaming_piecewise_fit_h
 
-#include "topoflow/segmentation/chan_vese.h"
-#include "topoflow/streaming/tiled_cut.h"
+#include "segmentation/chan_vese.h"
+#include "streaming/tiled_cut.h"
 
 // Chan-Vese's iterations for an image that is never in memory whole. They visit the very models of the whole image's.
 namespace topoflow::detail::streaming
@@ -16,8 +16,8 @@ struct Pieces
   TileReader       read;
   /** For tiles. */
   TiledCut * tiledCut = nullptr;
-  /** For clusters: the foreground, as 0 and 1, of the cluster that was read last. */
-  std::function<const std::uint8_t *(const GridEnergy &, const Context &)> solveCluster;
+  /** For clusters: the foreground, as 0 and 1, of one that has its costs. */
+  std::function<const std::uint8_t *(const Tile &, const Context &)> solveCluster;
 };
 
 struct FitSettings
@@ -31,6 +31,12 @@ struct FitSettings
 /** Throws as IntensityRange does. */
 std::vector<Quantizer>
 MakeQuantizers(const Pieces & pieces, const Context & context);
+
+ChanVeseModel
+MakeFirstModel(const Pieces &                 pieces,
+               const FitSettings &            settings,
+               const std::vector<Quantizer> & quantizers,
+               const Context &                context);
 
 /** The model of the last iteration, whose cut is the result. */
 ChanVeseModel

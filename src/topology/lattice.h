@@ -2,9 +2,9 @@
 #ifndef topoflow_topology_lattice_h
 #define topoflow_topology_lattice_h
 
+#include "numerics.h"
 #include "topoflow/grid.h"
-#include "topoflow/numerics.h"
-#include "topoflow/topology/simple_point.h"
+#include "topology/simple_point.h"
 
 #include <array>
 #include <cstddef>
