@@ -3,6 +3,7 @@ find_package(nlohmann_json 3 REQUIRED)
 
 # Everything but main, for the Slicer modules to link as well.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cxx)
+list(FILTER sources EXCLUDE REGEX "/apps/slicer/[^/]*$")
 list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.cxx" "${CMAKE_CURRENT_SOURCE_DIR}/io/write_mesh.cxx")
 add_library(TopoFlowApp STATIC ${sources})
 target_include_directories(TopoFlowApp PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")

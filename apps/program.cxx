@@ -2,7 +2,7 @@
 #include "program.h"
 
 #include "command.h"
-#include "commands/commands.h"
+#include "commands.h"
 #include "errors.h"
 #include "io/free_memory.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef topoflow_app_commands_commands_h
-#define topoflow_app_commands_commands_h
+#ifndef topoflow_app_commands_h
+#define topoflow_app_commands_h
 
 #include "command.h"
 
