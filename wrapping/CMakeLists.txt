@@ -29,6 +29,6 @@ macro(topoflow_wrap_chan_vese_types)
   endforeach()
 endmacro()
 
-set(WRAPPER_SUBMODULE_ORDER itkBrainExtractionEnums itkGraphCutEnums itkGraphCutImageFilterBase)
+set(WRAPPER_SUBMODULE_ORDER itkBrainExtractionEnums itkGraphCutEnums itkGraphCutImageFilterBase itkTopologyRepairEnums)
 itk_auto_load_submodules()
 itk_end_wrap_module()

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/topology/betti_numbers.h"
 
+#include "topology/components.h"
 #include "topology/disjoint_sets.h"
 
 #include <algorithm>
@@ -33,6 +34,9 @@ struct RowSet
     return { intervals.data() + starts[row], intervals.data() + starts[row + 1] };
   }
 
+  /** The position of the first row, which may have wrapped round. */
+  std::uint32_t            firstY = 0;
+  std::uint32_t            firstZ = 0;
   std::size_t              height = 0;
   std::size_t              depth = 0;
   std::vector<Interval>    intervals;
@@ -46,6 +50,8 @@ ArrangeInRows(const std::vector<Run> & runs)
   const auto [lowest, highest] =
     std::minmax_element(runs.begin(), runs.end(), [](const Run & a, const Run & b) { return a.y < b.y; });
   RowSet set;
+  set.firstY = lowest->y - 1;
+  set.firstZ = runs.front().z - 1;
   set.height = std::size_t{ highest->y } - lowest->y + 3;
   set.depth = std::size_t{ runs.back().z } - runs.front().z + 3;
   for (const Run & run : runs)
@@ -71,6 +77,8 @@ Complement(const RowSet & set)
   constexpr std::int64_t far = std::numeric_limits<std::int64_t>::max() / 2;
 
   RowSet complement;
+  complement.firstY = set.firstY;
+  complement.firstZ = set.firstZ;
   complement.height = set.height;
   complement.depth = set.depth;
   for (std::size_t row = 0; row + 1 < set.starts.size(); ++row)
@@ -102,8 +110,8 @@ ForEachOverlap(Row first, Row second, std::int64_t reach, TVisitor visit)
   }
 }
 
-std::size_t
-CountComponents(const RowSet & set, Connectivity connectivity)
+DisjointSets
+JoinIntervals(const RowSet & set, Connectivity connectivity)
 {
   const bool   isFull = connectivity == Connectivity::Full;
   DisjointSets components(set.intervals.size());
@@ -131,7 +139,37 @@ CountComponents(const RowSet & set, Connectivity connectivity)
       }
     }
   }
-  return components.GetNumberOfSets();
+  return components;
+}
+
+/** The runs of each component, without the first if `skipsFirst`. */
+std::vector<std::vector<Run>>
+SplitComponents(const RowSet & set, Connectivity connectivity, bool skipsFirst)
+{
+  DisjointSets                  sets = JoinIntervals(set, connectivity);
+  std::vector<std::vector<Run>> components;
+  std::vector<std::size_t>      componentOfRoot(set.intervals.size());
+  for (std::size_t row = 0; row + 1 < set.starts.size(); ++row)
+  {
+    for (std::size_t i = set.starts[row]; i < set.starts[row + 1]; ++i)
+    {
+      const std::size_t root = sets.Find(i);
+      if (root == 0 && skipsFirst)
+      {
+        continue;
+      }
+      if (root == i)
+      {
+        componentOfRoot[root] = components.size();
+        components.emplace_back();
+      }
+      components[componentOfRoot[root]].push_back({ static_cast<std::uint32_t>(set.intervals[i].begin),
+                                                    static_cast<std::uint32_t>(set.intervals[i].end),
+                                                    static_cast<std::uint32_t>(set.firstY + row % set.height),
+                                                    static_cast<std::uint32_t>(set.firstZ + row / set.height) });
+    }
+  }
+  return components;
 }
 
 Row
@@ -179,8 +217,8 @@ ComputeBettiNumbers(const std::vector<Run> & runs, Connectivity connectivity)
   const RowSet object = ArrangeInRows(runs);
   const RowSet background = Complement(object);
 
-  const std::size_t components = CountComponents(object, connectivity);
-  const std::size_t cavities = CountComponents(background, Dual(connectivity)) - 1;
+  const std::size_t components = JoinIntervals(object, connectivity).GetNumberOfSets();
+  const std::size_t cavities = JoinIntervals(background, Dual(connectivity)).GetNumberOfSets() - 1;
 
   // By Alexander duality the background has the object's handles, and one component more than it has cavities.
   const std::ptrdiff_t characteristic = connectivity == Connectivity::Face
@@ -188,6 +226,31 @@ ComputeBettiNumbers(const std::vector<Run> & runs, Connectivity connectivity)
                                           : FaceConnectedEulerCharacteristic(background) - 1;
   const std::ptrdiff_t handles = static_cast<std::ptrdiff_t>(components + cavities) - characteristic;
   return { components, static_cast<std::size_t>(handles), cavities };
+}
+
+std::vector<std::vector<Run>>
+FindComponents(const std::vector<Run> & runs, Connectivity connectivity)
+{
+  return runs.empty() ? std::vector<std::vector<Run>>() : SplitComponents(ArrangeInRows(runs), connectivity, false);
+}
+
+std::vector<std::vector<Run>>
+FindEnclosures(const std::vector<Run> & runs, Connectivity connectivity, unsigned int dimension)
+{
+  if (runs.empty())
+  {
+    return {};
+  }
+  RowSet object = ArrangeInRows(runs);
+  if (dimension == 2)
+  {
+    // Without the empty slices on either side, holes are closed.
+    object.starts.erase(object.starts.begin(), object.starts.begin() + static_cast<std::ptrdiff_t>(object.height));
+    object.starts.resize(object.height + 1);
+    object.depth = 1;
+    ++object.firstZ;
+  }
+  return SplitComponents(Complement(object), Dual(connectivity), true);
 }
 
 } // namespace topoflow::detail

@@ -45,6 +45,12 @@ BitVolume::IsEmpty() const
   return any == 0;
 }
 
+void
+BitVolume::Clear()
+{
+  std::fill(m_Bytes.begin(), m_Bytes.end(), std::uint8_t{ 0 });
+}
+
 template <typename TOperation>
 BitVolume &
 BitVolume::Combine(const BitVolume & other, TOperation operation)

@@ -18,7 +18,7 @@ class BitVolume
 public:
   /** The empty set. */
   explicit BitVolume(const Lattice & lattice)
-    : m_Bytes(lattice.GetNumberOfSites() / 8)
+    : m_Bytes(lattice.GetNumberOfSites() / 8 + sizeof(std::uint64_t))
     , m_RowBytes(lattice.GetRowStride() / 8)
     , m_SliceBytes(lattice.GetSliceStride() / 8)
   {}
@@ -65,6 +65,29 @@ public:
     m_Bytes[site / 8] ^= 1U << site % 8;
   }
 
+  /** Inserts a voxel and its neighbours. This spills into the padding. */
+  void
+  InsertAround(Site site)
+  {
+    const unsigned int bits = 7U << (site - 1) % 8;
+    std::uint8_t *     slice = m_Bytes.data() + (site - 1) / 8 - m_RowBytes - m_SliceBytes;
+    for (int z = m_SliceBytes != 0 ? 0 : 2; z < 3; ++z, slice += m_SliceBytes)
+    {
+      for (std::uint8_t * const row : { slice, slice + m_RowBytes, slice + 2 * m_RowBytes })
+      {
+        row[0] |= bits;
+        row[1] |= bits >> 8;
+      }
+    }
+  }
+
+  /** The 64 sites from a multiple of 8 on, the first lowest. */
+  [[nodiscard]] std::uint64_t
+  ReadSites(std::size_t first) const
+  {
+    return ReadWord(m_Bytes.data() + first / 8);
+  }
+
   /** The members among a voxel's neighbours. */
   [[nodiscard]] Pattern
   Gather(Site site) const
@@ -108,6 +131,9 @@ public:
 
   [[nodiscard]] bool
   IsEmpty() const;
+
+  void
+  Clear();
 
   BitVolume &
   operator|=(const BitVolume & other);

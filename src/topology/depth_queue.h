@@ -56,6 +56,14 @@ public:
     return site;
   }
 
+  /** A site that is likely to be popped so many turns from now. */
+  [[nodiscard]] Site
+  Peek(std::size_t turns, Site otherwise) const
+  {
+    const Bucket & bucket = m_Buckets[m_Top];
+    return bucket.head + turns < bucket.sites.size() ? bucket.sites[bucket.head + turns] : otherwise;
+  }
+
 private:
   struct Bucket
   {

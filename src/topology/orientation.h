@@ -56,6 +56,19 @@ public:
     return m_First + point[0] * m_Strides[0] + point[1] * m_Strides[1] + point[2] * m_Strides[2];
   }
 
+  /** Where a point of the stored grid lies in the standard one. */
+  [[nodiscard]] Point
+  ToStandardPoint(const Point & stored) const
+  {
+    Point point{};
+    for (std::size_t axis = 0; axis < 3; ++axis)
+    {
+      const auto last = static_cast<std::ptrdiff_t>(m_StandardGrid.size[axis]) - 1;
+      point[axis] = m_Signs[axis] > 0 ? stored[m_Axes[axis]] : last - stored[m_Axes[axis]];
+    }
+    return point;
+  }
+
   /** The reverse of Standardize. */
   template <typename TValue>
   void

@@ -16,6 +16,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <map>
 #include <vector>
 
@@ -42,14 +43,20 @@ ComputeBettiNumbers(const std::vector<Run> & runs, Connectivity connectivity);
 template <typename TLabel>
 struct LabelRuns
 {
-  /** Zero and NaN are background. */
-  LabelRuns(const TLabel * labels, const std::array<std::size_t, 3> & size)
+  /** Zero and NaN are background. So are the rows that `rows`, unless it is empty, does not mark. */
+  LabelRuns(const TLabel * labels, const std::array<std::size_t, 3> & size, const std::vector<bool> & rows = {})
   {
     for (std::uint32_t z = 0; z < size[2]; ++z)
     {
       for (std::uint32_t y = 0; y < size[1]; ++y, labels += size[0])
       {
-        for (std::uint32_t begin = 0, end = 0; begin < size[0]; begin = end)
+        if (!rows.empty() && !rows[y + size[1] * z])
+        {
+          continue;
+        }
+        // Most rows of a sparse image are one run.
+        const bool isUniform = size[0] > 0 && std::memcmp(labels, labels + 1, (size[0] - 1) * sizeof(TLabel)) == 0;
+        for (std::uint32_t begin = 0, end = isUniform ? size[0] - 1 : 0; begin < size[0]; begin = end)
         {
           const TLabel label = labels[end++];
           while (end < size[0] && labels[end] == label)
