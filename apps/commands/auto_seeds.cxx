@@ -6,8 +6,8 @@
 #include "io/write_image.h"
 #include "itk_images.h"
 
+#include "filter_instances.h"
 #include "itkNucleusSeedImageFilter.h"
-#include "itkVectorImage.h"
 
 namespace topoflow::app
 {
