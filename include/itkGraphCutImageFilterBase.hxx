@@ -141,10 +141,9 @@ GraphCutImageFilterBase<TInputImage, TLabelImage>::GenerateData()
     detail::GraphCutImages<TInputImage, TLabelImage> images(*this);
     m_Cut.Solve(StateProblem(), images, images, context);
   });
-  if (const std::size_t count = GetResult().numberOfNaN)
+  for (const std::string & warning : GetResult().warnings)
   {
-    itkWarningMacro(<< count << (count == 1 ? " voxel is NaN and counts" : " voxels are NaN and count")
-                    << " as background.");
+    itkWarningMacro(<< warning);
   }
 }
 

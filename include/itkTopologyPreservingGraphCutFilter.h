@@ -15,7 +15,9 @@ namespace itk
  * InitialMaskImage. The best such labelling is NP-hard to find; GetEnergy() less GetLowerBound() bounds how far from it
  * the output is. With PreserveTopologyOff() the output is the global minimum, and needs no initial mask.
  *
- * A cost of NaN means background, and brings a warning. An infinite cost is refused: seeds are the way to bind a voxel.
+ * A cost of NaN means background, and brings a warning. An infinite cost, or one too large for single precision, binds
+ * the voxel to the side that it favours and adds nothing to the energy. Seeds and the domain overrule it, and so does
+ * the topology, with a warning.
  *
  * \code
  * auto filter = itk::TopologyPreservingGraphCutFilter<itk::Image<float, 3>>::New();

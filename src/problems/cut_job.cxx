@@ -119,13 +119,16 @@ EraseOutside(Channels & image, TileBuffers & buffers)
 
 template <typename TPredicate>
 std::size_t
-Count(const float * values, std::size_t count, const Context & context, TPredicate isCounted)
+Count(const Box & box, const Context & context, TPredicate isCounted)
 {
   std::atomic<std::size_t> total{ 0 };
-  context.ParallelRanges(count, 4 * Grain, [&](std::size_t begin, std::size_t end) {
-    total += std::accumulate(values + begin, values + end, 0U, [&](unsigned int sum, float value) {
-      return sum + (isCounted(value) ? 1 : 0);
-    });
+  context.ParallelRanges(box.GetNumberOfVoxels(), 4 * Grain, [&](std::size_t begin, std::size_t end) {
+    unsigned int count = 0;
+    for (std::size_t voxel = begin; voxel < end; ++voxel)
+    {
+      count += isCounted(voxel) ? 1 : 0;
+    }
+    total += count;
   });
   return total;
 }
@@ -183,12 +186,6 @@ CutJob::Read(const Box & box, const Context & context)
   {
     RefuseAny(tile.image.planes.size() - 1, "A cost is one number, but the image has ", " more in each voxel.");
     tile.energy.cost = tile.image.planes.front();
-    RefuseAny(Count(tile.energy.cost,
-                    box.GetNumberOfVoxels(),
-                    context,
-                    [](float cost) { return std::abs(cost) == std::numeric_limits<float>::infinity(); }),
-              "The cost is infinite, or too large for single precision, at ",
-              " voxels. Use seeds to bind voxels to a side.");
   }
   else if (!buffers.outside.empty())
   {
@@ -217,9 +214,8 @@ CutJob::VerifyHasLabels(bool hasLabels) const
 void
 CutJob::CountNaN(const Tile & tile, const Context & context)
 {
-  const auto isNaN = [](float value) { return std::isnan(value); };
-  result.numberOfNaN +=
-    Count(tile.image.planes.front(), tile.box.GetNumberOfVoxels(), context, isNaN) - buffers.numberErased;
+  const auto isNaN = [values = tile.image.planes.front()](std::size_t voxel) { return std::isnan(values[voxel]); };
+  numberOfNaN += Count(tile.box, context, isNaN) - buffers.numberErased;
 }
 
 const std::uint8_t *
@@ -232,6 +228,31 @@ CutJob::Solve(const Tile & tile, const Context & context, const Label * territor
   segmenter.Solve(tile.energy, prior, context);
   result.energy = segmenter.GetEnergy();
   result.lowerBound = segmenter.GetLowerBound();
-  return segmenter.GetMask().data();
+  const std::uint8_t * const mask = segmenter.GetMask().data();
+  if (problem.keepsTopology && !problem.chanVese)
+  {
+    numberOverruled +=
+      Count(tile.box, context, [mask, cost = tile.energy.cost, bound = tile.energy.constraints](std::size_t voxel) {
+        return std::isinf(cost[voxel]) && (cost[voxel] < 0.0F) != (mask[voxel] != 0) &&
+               (bound == nullptr || bound[voxel] == Constraint::Free);
+      });
+  }
+  return mask;
+}
+
+std::vector<std::string>
+CutJob::ListWarnings() const
+{
+  std::vector<std::string> warnings;
+  const auto warn = [&warnings](std::size_t count, const char * ofOne, const char * ofMany, const char * rest) {
+    if (count > 0)
+    {
+      warnings.push_back(std::to_string(count) + (count == 1 ? ofOne : ofMany) + rest);
+    }
+  };
+  warn(numberOfNaN, " voxel is NaN and counts", " voxels are NaN and count", " as background.");
+  warn(
+    numberOverruled, " voxel lies", " voxels lie", " on the side that an infinite cost forbids, to keep the topology.");
+  return warnings;
 }
 } // namespace topoflow::detail

@@ -48,6 +48,10 @@ struct CutJob
   Connectivity          connectivity = ParseConnectivity(problem.connectivity, problem.grid.dimension);
   std::vector<GridEdge> edges = MakeCauchyCroftonEdges(problem.grid, problem.neighborhood, problem.boundaryWeight);
 
+  std::size_t numberOfNaN = 0;
+  /** Voxels of infinite cost that the topology has kept on the other side. */
+  std::size_t numberOverruled = 0;
+
   /** Forgets the fit of an earlier problem. */
   void
   Start();
@@ -67,7 +71,7 @@ struct CutJob
   void
   VerifyHasLabels(bool hasLabels) const;
 
-  /** Adds those of the tile that was read last to the result. */
+  /** Adds those of the tile that was read last. */
   void
   CountNaN(const Tile & tile, const Context & context);
 
@@ -75,6 +79,9 @@ struct CutJob
    * `territories` may name, per voxel, the only label that can take it. */
   const std::uint8_t *
   Solve(const Tile & tile, const Context & context, const Label * territories = nullptr);
+
+  [[nodiscard]] std::vector<std::string>
+  ListWarnings() const;
 };
 } // namespace topoflow::detail
 

@@ -52,7 +52,6 @@ void
 GraphCut::Solve(const CutProblem & problem, VoxelSource & source, LabelSink & sink, const Context & context)
 {
   CutJob job{ problem, source, sink, m_State->buffers, m_State->segmenter, m_Result };
-  m_Result.numberOfNaN = 0;
   if (PlanCut(problem).strategy == Strategy::Whole)
   {
     m_State->streamed = {};
@@ -63,6 +62,7 @@ GraphCut::Solve(const CutProblem & problem, VoxelSource & source, LabelSink & si
   {
     m_State->streamed.Solve(job, context);
   }
+  m_Result.warnings = job.ListWarnings();
   context.ReportProgress(1.0);
 }
 } // namespace topoflow::detail

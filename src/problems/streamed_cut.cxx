@@ -189,7 +189,7 @@ StreamedCut::WriteTiles(CutJob & job, const Context & context)
   const bool wasCovered = !std::isnan(m_TiledCut->GetEnergy());
   m_TiledCut->Cut(job.problem.request, read, write, context);
   job.result.energy = job.result.lowerBound = m_TiledCut->GetEnergy();
-  job.result.numberOfNaN = wasCovered || std::isnan(job.result.energy) ? 0 : m_TiledCut->GetNumberOfNaN();
+  job.numberOfNaN = wasCovered || std::isnan(job.result.energy) ? 0 : m_TiledCut->GetNumberOfNaN();
 }
 
 void

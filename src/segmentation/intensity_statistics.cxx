@@ -41,8 +41,9 @@ CastBits(TFrom value)
 
 struct RangeScan
 {
-  float minimum;
-  float maximum;
+  float         minimum;
+  float         maximum;
+  std::uint32_t missing;
 };
 
 TOPOFLOW_VECTOR_CLONES RangeScan
@@ -52,14 +53,32 @@ ScanRange(const float * values, std::size_t count)
   const std::int32_t bottom = Reorder(CastBits<std::int32_t>(-std::numeric_limits<float>::infinity()));
   std::int32_t       minimum = top;
   std::int32_t       maximum = bottom;
+  std::uint32_t      missing = 0;
   for (std::size_t i = 0; i < count; ++i)
   {
     const std::int32_t key = Reorder(CastBits<std::int32_t>(values[i]));
     const std::int32_t isMissing = -static_cast<std::int32_t>(std::isnan(values[i]));
     minimum = std::min(minimum, (key & ~isMissing) | (top & isMissing));
     maximum = std::max(maximum, (key & ~isMissing) | (bottom & isMissing));
+    missing += isMissing & 1;
   }
-  return { CastBits<float>(Reorder(minimum)), CastBits<float>(Reorder(maximum)) };
+  return { CastBits<float>(Reorder(minimum)), CastBits<float>(Reorder(maximum)), missing };
+}
+
+/** Enters the values, times `sign`, among the falling `peaks`. `highest` is the highest of them. */
+template <typename TPeaks>
+void
+AddPeaks(const float * values, std::size_t count, float sign, float highest, TPeaks & peaks)
+{
+  for (std::size_t i = 0; i < count && highest > peaks.back(); ++i)
+  {
+    if (sign * values[i] > peaks.back())
+    {
+      peaks.back() = sign * values[i];
+      std::rotate(
+        std::upper_bound(peaks.begin(), peaks.end() - 1, peaks.back(), std::greater<>()), peaks.end() - 1, peaks.end());
+    }
+  }
 }
 
 /** Moves the outliers at either end into the nearest bin that remains, unless only one bin would. */
@@ -178,15 +197,27 @@ Quantizer::Quantizer(float minimum, float maximum)
 void
 IntensityRange::Add(const Channels & tile, const Context & context)
 {
-  m_Extremes.resize(tile.planes.size());
+  // Few blocks this small hold a peak, and only those are read twice.
+  constexpr std::size_t BlockSize = 8192;
+
+  Peaks none;
+  none.fill(-std::numeric_limits<float>::infinity());
+  m_Peaks.resize(tile.planes.size(), { none, none });
   std::mutex mutex;
   context.ParallelRanges(tile.grid.GetNumberOfVoxels(), Grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t channel = 0; channel < tile.planes.size(); ++channel)
     {
-      const RangeScan                   scan = ScanRange(tile.planes[channel] + begin, end - begin);
-      const std::lock_guard<std::mutex> lock(mutex);
-      m_Extremes[channel].minimum = std::min(m_Extremes[channel].minimum, scan.minimum);
-      m_Extremes[channel].maximum = std::max(m_Extremes[channel].maximum, scan.maximum);
+      for (std::size_t first = begin; first < end; first += BlockSize)
+      {
+        const float * const values = tile.planes[channel] + first;
+        const std::size_t   count = std::min(BlockSize, end - first);
+        const RangeScan     scan = ScanRange(values, count);
+
+        const std::lock_guard<std::mutex> lock(mutex);
+        AddPeaks(values, count, 1.0F, scan.maximum, m_Peaks[channel][0]);
+        AddPeaks(values, count, -1.0F, -scan.minimum, m_Peaks[channel][1]);
+        m_NumberOfValues += channel == 0 ? count - scan.missing : 0;
+      }
     }
   });
 }
@@ -194,18 +225,24 @@ IntensityRange::Add(const Channels & tile, const Context & context)
 std::vector<Quantizer>
 IntensityRange::MakeQuantizers() const
 {
-  std::vector<Quantizer> quantizers;
-  for (const Extremes & extremes : m_Extremes)
+  if (m_NumberOfValues == 0)
   {
-    if (extremes.minimum > extremes.maximum)
-    {
-      throw std::invalid_argument("The image has no data: every voxel is NaN or outside the domain mask.");
-    }
-    if (!std::isfinite(extremes.maximum - extremes.minimum))
+    throw std::invalid_argument("The image has no data: every voxel is NaN or outside the domain mask.");
+  }
+  const std::size_t      suspects = std::min<std::size_t>(m_NumberOfValues / SmallestClippedSample, Peaks().size() - 1);
+  std::vector<Quantizer> quantizers;
+  for (const auto & [highs, lows] : m_Peaks)
+  {
+    if (!std::isfinite(highs.front() + lows.front()))
     {
       throw std::invalid_argument("The image has intensities that are infinite, or too large for single precision.");
     }
-    quantizers.emplace_back(extremes.minimum, extremes.maximum);
+    const float span = highs[suspects] + lows[suspects];
+    const auto  findEnd = [&](const Peaks & peaks) {
+      const auto isOrdinary = [&](float peak) { return span == 0.0F || peak - peaks[suspects] <= span; };
+      return *std::find_if(peaks.begin(), peaks.end(), isOrdinary);
+    };
+    quantizers.emplace_back(-findEnd(lows), findEnd(highs));
   }
   return quantizers;
 }

@@ -30,15 +30,16 @@ public:
 
   Quantizer(float minimum, float maximum);
 
-  /** The value is within the range, or NaN, which gives 0. */
+  /** A value outside the range counts as its nearer end, and NaN gives 0. */
   [[nodiscard]] std::int32_t
   Encode(float value) const
   {
-    // Adding 2^23 rounds to an integer, which the low bits then hold. Unlike a cast, that needs no branch for NaN.
-    const float  shifted = (value - m_Minimum) * m_CodesPerUnit + 0x1p23F;
+    const float code = std::min(std::max(0.0F, (value - m_Minimum) * m_CodesPerUnit), float{ LargestCode });
+    // Adding 2^23 rounds to an integer, which the low bits then hold.
+    const float  shifted = code + 0x1p23F;
     std::int32_t bits = 0;
     std::memcpy(&bits, &shifted, sizeof bits);
-    return std::min(bits & ((1 << 23) - 1), LargestCode) & -static_cast<std::int32_t>(!std::isnan(value));
+    return bits & LargestCode;
   }
 
   [[nodiscard]] double
@@ -53,6 +54,8 @@ private:
   double m_Step;
 };
 
+/** The range leaves out hot pixels: up to one voxel in 1000, and 8 in all, at either end, if they lie beyond the others
+ * by more than the others' range. More of them could be a small object. */
 class IntensityRange
 {
 public:
@@ -64,13 +67,11 @@ public:
   MakeQuantizers() const;
 
 private:
-  struct Extremes
-  {
-    float minimum = std::numeric_limits<float>::infinity();
-    float maximum = -std::numeric_limits<float>::infinity();
-  };
+  /** The highest values of a channel, or of its negative, in falling order. */
+  using Peaks = std::array<float, 9>;
 
-  std::vector<Extremes> m_Extremes;
+  std::vector<std::array<Peaks, 2>> m_Peaks;
+  std::size_t                       m_NumberOfValues = 0;
 };
 
 /** Otsu's threshold: the channel and the level that best split the voxels in two. */

@@ -2,6 +2,7 @@
 #include "segmentation/normalized_image.h"
 
 #include "segmentation/intensity_statistics.h"
+#include "segmentation/object_survey.h"
 
 #include <algorithm>
 #include <cmath>
@@ -30,6 +31,70 @@ EstimateMedian(const Field & field)
   }
   return GetQuantile(samples, 0.5);
 }
+
+/** The third highest neighbour, with values times `sign`, or the voxel itself if that is lower or they are too few. */
+float
+GetSupport(const Grid & grid, const std::vector<Point> & steps, const Field & field, std::size_t voxel, float sign)
+{
+  const Point           point = grid.ToPoint(voxel);
+  std::array<float, 26> values{};
+  float *               end = values.data();
+  for (const Point & step : steps)
+  {
+    if (grid.Contains(Add(point, step)) && !std::isnan(field[voxel + grid.ToIndex(step)]))
+    {
+      *end++ = sign * field[voxel + grid.ToIndex(step)];
+    }
+  }
+  if (end - values.data() < 3)
+  {
+    return sign * field[voxel];
+  }
+  std::nth_element(values.data(), values.data() + 2, end, std::greater<>());
+  return std::min(values[2], sign * field[voxel]);
+}
+
+/** Hot pixels lie beyond the range of the supported values by more than its width, and get their support instead. That
+ * covers any number of them, and the line that one draws through a stack, but no object of 2 x 2 voxels. */
+void
+RemoveHotPixels(const Grid & grid, Field & field, const Context & context)
+{
+  const std::vector<Point> steps = GetNeighborSteps(grid, Connectivity::Full);
+  float                    high = -std::numeric_limits<float>::infinity();
+  float                    low = -high;
+  for (std::size_t voxel = 0; voxel < field.size(); ++voxel)
+  {
+    if (field[voxel] > high || field[voxel] < low)
+    {
+      high = std::max(high, GetSupport(grid, steps, field, voxel, 1.0F));
+      low = std::min(low, -GetSupport(grid, steps, field, voxel, -1.0F));
+    }
+  }
+  context.Poll();
+  const float span = high - low;
+  for (std::size_t voxel = 0; voxel < field.size() && span > 0.0F; ++voxel)
+  {
+    if (field[voxel] - high > span || low - field[voxel] > span)
+    {
+      const float sign = field[voxel] > high ? 1.0F : -1.0F;
+      field[voxel] = sign * GetSupport(grid, steps, field, voxel, sign);
+    }
+  }
+}
+
+/** That of the widest channel. Throws as IntensityRange does. */
+double
+MeasureRange(const Channels & image, const Context & context)
+{
+  IntensityRange range;
+  range.Add(image, context);
+  double widest = 0.0;
+  for (const Quantizer & quantizer : range.MakeQuantizers())
+  {
+    widest = std::max(widest, quantizer.Decode(Quantizer::LargestCode) - quantizer.Decode(0));
+  }
+  return widest;
+}
 } // namespace
 
 NormalizedImage::NormalizedImage(const Channels & image, const AxisDirections & directions, const Context & context)
@@ -44,17 +109,17 @@ NormalizedImage::NormalizedImage(const Channels & image, const AxisDirections & 
     m_Grid.spacing[axis] = std::round(m_Grid.spacing[axis] / m_LengthUnit * 1024.0) / 1024.0;
   }
 
-  IntensityRange range;
-  range.Add(image, context);
-  for (const Quantizer & quantizer : range.MakeQuantizers())
-  {
-    m_IntensityUnit = std::max(m_IntensityUnit, quantizer.Decode(Quantizer::LargestCode) - quantizer.Decode(0));
-  }
-  const double factor = m_IntensityUnit > 0.0 ? 1.0 / m_IntensityUnit : 0.0;
+  MeasureRange(image, context); // An infinite voxel is refused, and not taken for a hot pixel.
+  Channels cleaned{ m_Grid, {} };
   for (std::size_t channel = 0; channel < m_Planes.size(); ++channel)
   {
-    Field & plane = m_Planes[channel];
-    m_Orientation.Standardize(image.planes[channel], plane, context);
+    cleaned.planes.push_back(m_Orientation.Standardize(image.planes[channel], m_Planes[channel], context));
+    RemoveHotPixels(m_Grid, m_Planes[channel], context);
+  }
+  m_IntensityUnit = MeasureRange(cleaned, context);
+  const double factor = m_IntensityUnit > 0.0 ? 1.0 / m_IntensityUnit : 0.0;
+  for (Field & plane : m_Planes)
+  {
     std::transform(plane.begin(), plane.end(), plane.begin(), [factor, median = EstimateMedian(plane)](float value) {
       return std::isnan(value) ? 0.0F : static_cast<float>((value - median) * factor);
     });

@@ -11,7 +11,7 @@
 namespace topoflow::detail
 {
 /** An image freed of all that must not matter: its axes are in standard order, the finest has a spacing of 1, its
- * intensities span about 1, and voxels without data have the median. */
+ * intensities span about 1, voxels without data have the median, and hot pixels are like their neighbours. */
 class NormalizedImage
 {
 public:

@@ -164,10 +164,6 @@ def test_costs_in_colour_are_refused(refusal):
     assert "3 channels" in refusal("in.png")
 
 
-def test_an_infinite_cost_is_refused(refusal):
-    assert "infinite" in refusal(save("in.nii", np.where(COST > 100, np.inf, COST)))
-
-
 @pytest.mark.parametrize("weight", [-1, np.nan, np.inf])
 def test_a_bad_weight_is_refused_as_a_flag_and_in_an_image(refusal, weight):
     save("in.nii", COST)

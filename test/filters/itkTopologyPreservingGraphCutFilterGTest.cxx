@@ -396,7 +396,6 @@ TEST(TopologyPreservingGraphCutFilter, NamesTheCauseOfBadInput)
   expectRefusal("weight", [&](Filter & f) { f.SetBoundaryWeightImage(constant(-1.0F)); });
   expectRefusal("neighborhood", [&](Filter & f) { f.SetNeighborhood(8); });
   expectRefusal("connectivity", [&](Filter & f) { f.SetConnectivity(18); });
-  expectRefusal("infinite", [&](Filter & f) { f.SetInput(constant(std::numeric_limits<float>::infinity())); });
 }
 
 TEST(LabelDictionary, RefusesMoreThan65535Labels)

@@ -32,7 +32,7 @@ CASES = {
     "(?i)empty": lambda: graph_cut(ONES, ONES * 0),
     "contradict": lambda: graph_cut(ONES, foreground_seeds=ONES, background_seeds=ONES),
     "initial mask contradicts": lambda: graph_cut(ONES, ONES, background_seeds=np.eye(4, 5)),
-    "(?i)infinite|finite": lambda: graph_cut(ONES * np.inf),
+    "(?i)infinite|finite": lambda: chan_vese(ONES * np.inf),
     "(?i)weight": lambda: graph_cut(ONES, boundary_weight=-1),
     "boundary_weight must be a number": lambda: graph_cut(ONES, boundary_weight="much"),
     "boundary_weight cannot be {}": lambda: graph_cut(ONES, boundary_weight={}),

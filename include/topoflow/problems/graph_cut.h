@@ -13,6 +13,7 @@
 #include "topoflow/streaming/box.h"
 
 #include <optional>
+#include <string>
 
 namespace topoflow::detail
 {
@@ -149,9 +150,9 @@ struct CutResult
 {
   double energy = 0.0;
   double lowerBound = 0.0;
-  /** Counted once for each revision, by the request that completes the count. */
-  std::size_t numberOfNaN = 0;
-  ChanVeseFit fit;
+  /** Each comes once for a revision, with the request that completes its count. */
+  std::vector<std::string> warnings;
+  ChanVeseFit              fit;
 };
 
 /** It keeps the flow, and what the requests of a streamed cut share, from one call to the next. */

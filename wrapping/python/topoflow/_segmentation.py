@@ -96,6 +96,7 @@ def graph_cut(
 
     Args:
         cost: A 2D or 3D SimpleITK image, itk image or array. Negative cost favours foreground, and NaN is background.
+            An infinite cost binds its voxel.
         initial: A mask or label image. Each label keeps its value and its components, handles and cavities. Without it
             the result is the global minimum, as 0 and 1.
         boundary_weight: The price of a unit of area, or of length in 2D; 1 by default.
