@@ -103,6 +103,13 @@ public:
   itkGetConstMacro(AllowContact, bool);
   itkBooleanMacro(AllowContact);
 
+  /** Whether the cut is followed by small changes after which no two voxels of a label, or of the rest, meet only at an
+   * edge or a corner. Each label then has one topology under either connectivity and in any marching cubes. The seeds,
+   * the domain and a kept topology still hold. The image is not cut in tiles. Off by default. */
+  itkSetMacro(WellComposed, bool);
+  itkGetConstMacro(WellComposed, bool);
+  itkBooleanMacro(WellComposed);
+
   /** How far, in physical units, objects may grow from InitialMaskImage. Farther voxels are treated as if they were
    * outside MaskImage. It needs a topology to keep. The default, 0, sets no bound. */
   itkSetMacro(GrowthRadius, double);
@@ -173,6 +180,7 @@ private:
   MethodEnum   m_Method{ MethodEnum::Refined };
   bool         m_PreserveTopology{ true };
   bool         m_AllowContact{ false };
+  bool         m_WellComposed{ false };
   double       m_GrowthRadius{ 0.0 };
   double       m_MemoryLimit{ 0.0 };
 

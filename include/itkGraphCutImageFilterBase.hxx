@@ -31,6 +31,7 @@ GraphCutImageFilterBase<TInputImage, TLabelImage>::PrintSelf(std::ostream & os, 
   os << indent << "Method: " << m_Method << '\n';
   os << indent << "PreserveTopology: " << (m_PreserveTopology ? "On" : "Off") << '\n';
   os << indent << "AllowContact: " << (m_AllowContact ? "On" : "Off") << '\n';
+  os << indent << "WellComposed: " << (m_WellComposed ? "On" : "Off") << '\n';
   os << indent << "GrowthRadius: " << m_GrowthRadius << '\n';
   os << indent << "MemoryLimit: " << m_MemoryLimit << '\n';
   os << indent << "Energy: " << GetEnergy() << '\n';
@@ -88,6 +89,7 @@ GraphCutImageFilterBase<TInputImage, TLabelImage>::StateProblem() -> CutProblem
   problem.usesPaperMethod = m_Method == MethodEnum::Paper;
   problem.keepsTopology = m_PreserveTopology && GetInitialMaskImage() != nullptr;
   problem.allowContact = m_AllowContact;
+  problem.wellComposed = m_WellComposed;
   problem.growthRadius = m_GrowthRadius;
   problem.memoryLimit = m_MemoryLimit;
   problem.hasDomain = GetMaskImage() != nullptr;

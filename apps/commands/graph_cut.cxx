@@ -41,7 +41,7 @@ EstimateBytesPerVoxel(const GraphCutOptions & options, const ImageHeader & input
   {
     bytes += path.empty() ? 0 : perMask;
   }
-  return bytes + (options.initial.empty() ? 0 : forTopology);
+  return bytes + (options.initial.empty() && !options.wellComposed ? 0 : forTopology);
 }
 
 /** Returns the topology in words. */
@@ -69,6 +69,8 @@ AddLabelArguments(Command & command, GraphCutOptions & options)
   command.AddOption(
     "--growth-radius", options.growthRadius, "How far, in physical units, --initial may grow; nothing farther is read");
   command.AddSwitch("--allow-contact", options.allowContact, "Let different labels grow until they touch");
+  command.AddSwitch(
+    "--well-composed", options.wellComposed, "Let no voxels meet only at an edge or a corner, as meshes need");
   command.AddInput("--foreground-seeds", options.foregroundSeeds, "Mask of voxels that must be foreground");
   command.AddInput("--background-seeds", options.backgroundSeeds, "Mask of voxels that must be background");
   command.AddInput("--mask", options.mask, "Mask outside which everything is background");

@@ -29,6 +29,7 @@ struct GraphCutOptions
   unsigned    neighborhood{ 0 };
   unsigned    connectivity{ 0 };
   bool        allowContact{ false };
+  bool        wellComposed{ false };
   double      growthRadius{ 0 };
   double      memoryLimit{ 0 };
 };

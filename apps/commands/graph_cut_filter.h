@@ -25,6 +25,7 @@ RunGraphCutFilter(itk::GraphCutImageFilterBase<TImage, TLabelImage> & filter,
   filter.SetConnectivity(options.connectivity);
   filter.SetMethod(options.method == "paper" ? Method::Paper : Method::Refined);
   filter.SetAllowContact(options.allowContact);
+  filter.SetWellComposed(options.wellComposed);
   filter.SetGrowthRadius(options.growthRadius);
   if (images.streamed)
   {

@@ -60,6 +60,13 @@
       <label>Let labels touch</label>
       <default>false</default>
     </boolean>
+    <boolean>
+      <name>wellComposed</name>
+      <longflag>well_composed</longflag>
+      <description>Changes a few voxels so that none meet only at an edge or a corner. Any surface made from the labels then has their topology.</description>
+      <label>Well-composed</label>
+      <default>false</default>
+    </boolean>
   </parameters>
   <parameters>
     <label>Outputs</label>

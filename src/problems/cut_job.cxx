@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "problems/cut_job.h"
 
+#include "problems/well_composed.h"
 #include "streaming/clusters.h"
 
 #include <atomic>
@@ -228,16 +229,31 @@ CutJob::Solve(const Tile & tile, const Context & context, const Label * territor
   segmenter.Solve(tile.energy, prior, context);
   result.energy = segmenter.GetEnergy();
   result.lowerBound = segmenter.GetLowerBound();
-  const std::uint8_t * const mask = segmenter.GetMask().data();
+  solved = tile.energy;
+  return segmenter.GetMask().data();
+}
+
+void
+CutJob::Finish(const Context & context)
+{
+  // A cluster without an object stays background, whatever its cut.
+  const bool isKept = !problem.keepsTopology || !segmenter.GetLabels().empty();
+  if (problem.wellComposed && isKept)
+  {
+    segmenter.Amend(
+      solved, [&](Label * labels) { MakeCutWellComposed(problem, solved, labels, context); }, context);
+    result.energy = segmenter.GetEnergy();
+    result.lowerBound = segmenter.GetLowerBound();
+  }
   if (problem.keepsTopology && !problem.chanVese)
   {
-    numberOverruled +=
-      Count(tile.box, context, [mask, cost = tile.energy.cost, bound = tile.energy.constraints](std::size_t voxel) {
-        return std::isinf(cost[voxel]) && (cost[voxel] < 0.0F) != (mask[voxel] != 0) &&
+    const auto isOverruled =
+      [isKept, mask = segmenter.GetMask().data(), cost = solved.cost, bound = solved.constraints](std::size_t voxel) {
+        return std::isinf(cost[voxel]) && (cost[voxel] < 0.0F) != (isKept && mask[voxel] != 0) &&
                (bound == nullptr || bound[voxel] == Constraint::Free);
-      });
+      };
+    numberOverruled += Count(streaming::GetBox(solved.grid), context, isOverruled);
   }
-  return mask;
 }
 
 std::vector<std::string>

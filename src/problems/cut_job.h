@@ -48,6 +48,8 @@ struct CutJob
   Connectivity          connectivity = ParseConnectivity(problem.connectivity, problem.grid.dimension);
   std::vector<GridEdge> edges = MakeCauchyCroftonEdges(problem.grid, problem.neighborhood, problem.boundaryWeight);
 
+  /** That of the last Solve(). */
+  GridEnergy  solved{};
   std::size_t numberOfNaN = 0;
   /** Voxels of infinite cost that the topology has kept on the other side. */
   std::size_t numberOverruled = 0;
@@ -79,6 +81,10 @@ struct CutJob
    * `territories` may name, per voxel, the only label that can take it. */
   const std::uint8_t *
   Solve(const Tile & tile, const Context & context, const Label * territories = nullptr);
+
+  /** The steps that only the last Solve() of a tile needs. Its buffers must not have been read over. */
+  void
+  Finish(const Context & context);
 
   [[nodiscard]] std::vector<std::string>
   ListWarnings() const;

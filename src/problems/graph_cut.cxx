@@ -15,14 +15,16 @@ SolveWhole(CutJob & job, const Context & context)
   const Tile image = job.Read(job.whole, context);
   job.VerifyHasLabels(image.initialLabels != nullptr);
   job.CountNaN(image, context);
+  const double shareOfCut = job.problem.wellComposed ? 0.7 : 1.0;
   if (job.problem.chanVese)
   {
-    SolveChanVese(job, image, context);
+    SolveChanVese(job, image, context.Stage(0.0, shareOfCut));
   }
   else
   {
-    job.Solve(image, context);
+    job.Solve(image, context.Stage(0.0, shareOfCut));
   }
+  job.Finish(context.Stage(shareOfCut, 1.0));
   job.ReleaseImage();
 
   const std::vector<std::uint8_t> & mask = job.segmenter.GetMask();

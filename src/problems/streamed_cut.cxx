@@ -32,7 +32,7 @@ MakeBudget(const CutProblem & problem, double spareShare = 0.0)
 
   const unsigned int edges = std::clamp(problem.neighborhood, 6U, 26U) / 2;
   std::size_t        bytes = GridCut::GetBytesPerVoxel(edges, problem.hasBoundaryFactors) + problem.bytesPerVoxel;
-  bytes += ForMasksAndQueues + (problem.keepsTopology ? ForTopology : 0);
+  bytes += ForMasksAndQueues + (problem.keepsTopology || problem.wellComposed ? ForTopology : 0);
   bytes += (problem.chanVese ? ForFittedCosts : 0) + (IsLocal(problem) ? ForLocalModel : 0);
   return { problem.memoryLimit, bytes, spareShare };
 }
@@ -111,7 +111,8 @@ PlanCut(const CutProblem & problem)
   {
     return { Strategy::Clusters, oneVoxelOf(padded) };
   }
-  if (problem.keepsTopology || IsLocal(problem) || (problem.request.Contains(whole) && budget.Holds(whole)))
+  const bool isGlobal = problem.keepsTopology || problem.wellComposed || IsLocal(problem);
+  if (isGlobal || (problem.request.Contains(whole) && budget.Holds(whole)))
   {
     return { Strategy::Whole, budget.Holds(whole) ? whole : oneVoxelOf(whole) };
   }
@@ -124,7 +125,8 @@ RequireMemoryForWhole(const CutJob & job)
   MakeBudget(job.problem)
     .Require(job.whole,
              job.problem.keepsTopology ? "Topology is global, so the image is solved whole."
-                                       : "Local mode solves the image whole.",
+             : IsLocal(job.problem)    ? "Local mode solves the image whole."
+                                       : "A well-composed result is made from the whole image.",
              "Raise the limit, or give an initial mask with a growth radius or a domain mask.");
 }
 
@@ -215,6 +217,7 @@ StreamedCut::SolveClusters(CutJob & job, const Context & context)
     {
       job.CountNaN(tile, context);
       solve(tile, rest.Stage(static_cast<double>(i) / count, static_cast<double>(i + 1) / count));
+      job.Finish(rest.Stage(0.0, 0.0));
       lowerBound += job.result.lowerBound;
     }
     if (hasObjects)
@@ -227,7 +230,7 @@ StreamedCut::SolveClusters(CutJob & job, const Context & context)
   }
   job.ReleaseImage();
   job.result.energy = energy;
-  job.result.lowerBound = lowerBound;
+  job.result.lowerBound = std::min(lowerBound, energy);
 }
 
 void

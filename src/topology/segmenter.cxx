@@ -99,6 +99,17 @@ Segmenter::Solve(const GridEnergy & energy, const TopologyPrior & prior, const C
 }
 
 void
+Segmenter::Amend(const GridEnergy & energy, const std::function<void(Label *)> & edit, const Context & context)
+{
+  std::vector<Label>   plain(m_Labels.empty() ? m_Mask.begin() : m_Mask.end(), m_Mask.end());
+  std::vector<Label> & labels = m_Labels.empty() ? plain : m_Labels;
+  edit(labels.data());
+  std::transform(labels.begin(), labels.end(), m_Mask.begin(), [](Label label) { return label != 0; });
+  m_Energy = EvaluateEnergy(energy, m_Mask.data(), context);
+  m_LowerBound = std::min(m_LowerBound, m_Energy);
+}
+
+void
 Segmenter::Deform(const GridEnergy & energy, const TopologyPrior & prior, const Context & context)
 {
   if (m_Labels.capacity() < m_Mask.size())

@@ -41,6 +41,10 @@ public:
   void
   Solve(const GridEnergy & energy, const TopologyPrior & prior, const Context & context);
 
+  /** Lets `edit` change the labels of the last Solve(), or without any its mask, and finds their energy. */
+  void
+  Amend(const GridEnergy & energy, const std::function<void(Label *)> & edit, const Context & context);
+
   /** 1 for foreground and 0 for background. */
   [[nodiscard]] const std::vector<std::uint8_t> &
   GetMask() const

@@ -29,9 +29,10 @@ def test_infinite_costs_bind_voxels_as_seeds_do(topoflow, flags):
     assert report["energy"] == pytest.approx(seeded["energy"])
 
 
-@pytest.mark.parametrize("flags", [(), ("--method", "paper"), ("--growth-radius", 11, *LIMIT)])
+@pytest.mark.parametrize("flags", [(), ("--method", "paper"), ("--growth-radius", 14, *LIMIT), ("--mask", "mask.nii")])
 def test_an_object_grows_into_infinite_costs_and_a_warning_counts_those_that_its_topology_keeps_out(topoflow, flags):
-    body, island = ball((20, 20, 20), 5, SHAPE), ball((20, 20, 29), 1, SHAPE)
+    body, island = ball((20, 20, 20), 5, SHAPE), ball((20, 20, 31), 1, SHAPE)
+    save("mask.nii", body | island)
     cost = save("cost.nii", np.where(body | island, -np.inf, np.inf))
     initial = save("initial.nii", ball((20, 20, 20), 1, SHAPE))
     message = topoflow("cut", cost, "out.nii", "--initial", initial, *flags).stderr

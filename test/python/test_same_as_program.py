@@ -42,6 +42,8 @@ def assert_same_voxels(image, path):
         ("cut", False, {}),
         ("cut", True, {"boundary_weight": 0.2}),
         ("cut", True, {"boundary_weight": 0.2, "method": "paper"}),
+        ("cut", False, {"boundary_weight": 0, "well_composed": True}),
+        ("segment", True, {"smoothness": 0, "well_composed": True}),
         ("segment", False, {}),
         ("segment", False, {"means": (1, -0.5), "smoothness": 0.1}),
         ("segment", True, {}),

@@ -64,6 +64,7 @@ RunCut(itk::GraphCutImageFilterBase<TInputImage, TLabelImage> & filter, const Ca
   Apply(call, "connectivity", filter, &Filter::SetConnectivity);
   Apply(call, "growth_radius", filter, &Filter::SetGrowthRadius);
   Apply(call, "allow_contact", filter, &Filter::SetAllowContact);
+  Apply(call, "well_composed", filter, &Filter::SetWellComposed);
   Apply(call, "method", filter, &Filter::SetMethod, { { "refined", Method::Refined }, { "paper", Method::Paper } });
   Update(filter, call);
   return { { "labels", ShareOutput(filter.GetOutput()) },

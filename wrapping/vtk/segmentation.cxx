@@ -33,6 +33,7 @@ vtkTopoFlowGraphCutAlgorithm::PrintSelf(ostream & os, vtkIndent indent)
   os << indent << "Method: " << (Method == Paper ? "Paper" : "Refined") << '\n';
   os << indent << "PreserveTopology: " << PreserveTopology << '\n';
   os << indent << "AllowContact: " << AllowContact << '\n';
+  os << indent << "WellComposed: " << WellComposed << '\n';
   os << indent << "Energy: " << Energy << '\n';
   os << indent << "LowerBound: " << LowerBound << '\n';
 }
@@ -51,6 +52,7 @@ vtkTopoFlowGraphCutAlgorithm::Cut(TFilter & filter, vtkInformationVector ** inpu
   filter.SetMethod(Method == Paper ? itk::GraphCutEnums::Method::Paper : itk::GraphCutEnums::Method::Refined);
   filter.SetPreserveTopology(PreserveTopology);
   filter.SetAllowContact(AllowContact);
+  filter.SetWellComposed(WellComposed);
   UpdateOnBehalfOf(*this, filter);
   MoveToVtk(*filter.GetOutput(), output);
   Energy = filter.GetEnergy();

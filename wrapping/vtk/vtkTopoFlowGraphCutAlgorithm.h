@@ -49,6 +49,10 @@ public:
   vtkGetMacro(AllowContact, bool);
   vtkBooleanMacro(AllowContact, bool);
 
+  vtkSetMacro(WellComposed, bool);
+  vtkGetMacro(WellComposed, bool);
+  vtkBooleanMacro(WellComposed, bool);
+
   vtkGetMacro(Energy, double);
   vtkGetMacro(LowerBound, double);
 
@@ -66,6 +70,7 @@ private:
   int          Method = Refined;
   bool         PreserveTopology = true;
   bool         AllowContact = false;
+  bool         WellComposed = false;
   double       Energy = 0;
   double       LowerBound = 0;
 };

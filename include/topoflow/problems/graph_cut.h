@@ -48,6 +48,7 @@ struct CutProblem
   /** Only with an initial mask. */
   bool   keepsTopology = false;
   bool   allowContact = false;
+  bool   wellComposed = false;
   double growthRadius = 0.0;
   double memoryLimit = 0.0;
   bool   hasDomain = false;

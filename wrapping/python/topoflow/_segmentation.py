@@ -86,6 +86,7 @@ def graph_cut(
     connectivity: int | None = None,
     method: Literal["refined", "paper"] | None = None,
     allow_contact: bool = False,
+    well_composed: bool = False,
     growth_radius: float | None = None,
     spacing: Spacing = None,
     threads: int | None = None,
@@ -108,6 +109,8 @@ def graph_cut(
         connectivity: That of the foreground: 8 (the default) or 4 in 2D; 26 (the default) or 6 in 3D.
         method: How topology is kept: "refined" (the default) or "paper".
         allow_contact: Let different labels grow until they touch.
+        well_composed: Change a few voxels so that none meet only at an edge or a corner. Each label then has one
+            topology under either connectivity, and in any marching cubes.
         growth_radius: How far, in physical units, `initial` may grow. Only that surrounding is solved.
         spacing: For an array, the size of a voxel along each of its axes.
         threads: By default, one a core.
@@ -140,6 +143,7 @@ def graph_cut(
         "connectivity": connectivity,
         "method": method,
         "allow_contact": allow_contact,
+        "well_composed": well_composed,
         "growth_radius": growth_radius,
         "threads": threads,
     }
@@ -178,6 +182,7 @@ def chan_vese(
     connectivity: int | None = None,
     method: Literal["refined", "paper"] | None = None,
     allow_contact: bool = False,
+    well_composed: bool = False,
     growth_radius: float | None = None,
     spacing: Spacing = None,
     channel_axis: int | None = None,
@@ -241,6 +246,7 @@ def chan_vese(
         "connectivity": connectivity,
         "method": method,
         "allow_contact": allow_contact,
+        "well_composed": well_composed,
         "growth_radius": growth_radius,
         "threads": threads,
     }
