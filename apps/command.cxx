@@ -220,7 +220,11 @@ Command::AddImageFlags()
     ->type_name("X")
     ->delimiter(',')
     ->check(CheckNumber);
-  AddOption("--series", m_Common.series, "Number, description or UID of the series to read from a DICOM folder");
+  AddOption(
+    "--unit", m_Common.unit, "Unit of the spacing and of every other length, such as um; by default the file's");
+  AddOption("--series", m_Common.series, "Number, description or UID of the series, in a DICOM folder or an OME file");
+  AddOption("--volume", m_Common.volume, "Read this volume of a time series or other 4D image, from 0");
+  AddOption("--channel", m_Common.channel, "Read only this channel, from 0");
 }
 
 void

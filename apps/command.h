@@ -89,7 +89,7 @@ public:
   void
   Require(const std::string & name);
 
-  /** Adds --spacing and --series, which ImageFile obeys. */
+  /** Adds --spacing, --unit, --series, --volume and --channel, which ImageFile obeys. */
   void
   AddImageFlags();
 

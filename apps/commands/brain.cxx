@@ -76,7 +76,7 @@ void
 RunBrain(const BrainOptions & options, Run & run)
 {
   constexpr double bytesPerVoxel = 24;
-  ImageFile        file(options.head, run);
+  ImageFile        file(options.head, run, Content::Head);
   if (file.GetGeometry().GetDimension() != 3)
   {
     throw BadInput(Text(Quoted(options.head),

@@ -284,9 +284,14 @@ WriteOutputs(const MatchOptions & options, Filter & filter, const Placement & pl
   };
   const Geometry & source = place.source;
   const Geometry & target = place.targetOutput;
-  write(options.displacement, [&] { return CopyField(*filter.GetOutput(), target, options.displacement); });
-  write(options.forwardDisplacement,
-        [&] { return CopyField(*filter.GetForwardDisplacementField(), source, options.forwardDisplacement); });
+  if (const std::string & path = options.displacement; !path.empty())
+  {
+    WriteDisplacements(path, CopyField(*filter.GetOutput(), target, path), run);
+  }
+  if (const std::string & path = options.forwardDisplacement; !path.empty())
+  {
+    WriteDisplacements(path, CopyField(*filter.GetForwardDisplacementField(), source, path), run);
+  }
   write(options.unmatchedSource, [&] { return CopyToRaster<double>(*filter.GetUnmatchedSourceImage(), source); });
   write(options.unmatchedTarget, [&] { return CopyToRaster<double>(*filter.GetUnmatchedTargetImage(), target); });
   write(options.costImage, [&] { return CopyToRaster<double>(*filter.GetTransportCostImage(), source); });
@@ -334,8 +339,9 @@ ReportMatch(const Filter & filter, Run & run)
 void
 RunMatch(const MatchOptions & options, Run & run)
 {
-  ImageFile       sourceFile(options.source, run);
-  ImageFile       targetFile(options.target, run);
+  ImageFile sourceFile(options.source, run);
+  ImageFile targetFile = ImageFile::OpenCompanion(options.target, run, Content::Intensities);
+  targetFile.UseUnit(sourceFile.GetGeometry().unit);
   const Placement place = Place(options, sourceFile, targetFile, run);
   CheckMatch(options, place, sourceFile.GetHeader().channels);
   Raster<double> source = sourceFile.Read<double>();

@@ -36,10 +36,11 @@ FindObstacle(const GraphCutOptions & options, const Geometry & grid, Run & run)
     {
       continue;
     }
-    const ImageFile file(path,
-                         run,
-                         path == options.boundaryWeightImage ? Content::Intensities : Content::Labels,
-                         MaximumStreamedVoxelCount);
+    const ImageFile file =
+      ImageFile::OpenCompanion(path,
+                               run,
+                               path == options.boundaryWeightImage ? Content::Intensities : Content::Labels,
+                               MaximumStreamedVoxelCount);
     if (file.GetHeader().channels > 1)
     {
       return Quoted(path) + " has colours or layers; save it as an image of one channel";
@@ -147,7 +148,8 @@ StreamedFiles::StreamedFiles(const GraphCutOptions & options, ImageFile & input,
 ImageFile &
 StreamedFiles::OpenCompanion(const std::string & path, Content content)
 {
-  ImageFile & file = m_Companions.emplace_back(path, m_Run, content, MaximumStreamedVoxelCount);
+  ImageFile & file =
+    m_Companions.emplace_back(ImageFile::OpenCompanion(path, m_Run, content, MaximumStreamedVoxelCount));
   file.PrepareForBoxes(m_Options.labels, GetLimitInBytes(m_Options), m_Run);
   return file;
 }

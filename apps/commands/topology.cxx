@@ -155,6 +155,7 @@ DeclareTopology(Command & command)
   command.AddOption("--segment", options.segment, "Count only this 3D Slicer segment, or the label of this number");
   command.AddOption(
     "--connectivity", options.connectivity, "Of the foreground: 8 (default) or 4; in 3D, 26 (default) or 6");
+  command.AddImageFlags();
 }
 
 } // namespace topoflow::app

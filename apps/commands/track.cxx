@@ -167,7 +167,8 @@ RunTrack(const TrackOptions & options, Run & run)
   constexpr double bytesPerVoxel = 80;
   constexpr int    digits = 10;
 
-  Frames frames(options.frames, ImageFile(options.initial, run, Content::Labels).GetGeometry().GetDimension(), run);
+  Frames frames(
+    options.frames, ImageFile::OpenCompanion(options.initial, run, Content::Labels).GetGeometry().GetDimension(), run);
   const Geometry & geometry = frames.GetGeometry();
   RequireMemory((bytesPerVoxel + 5.0 * sizeof(float) * frames.GetChannels()) *
                   static_cast<double>(geometry.GetVoxelCount()),

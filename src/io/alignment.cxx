@@ -2,6 +2,7 @@
 #include "io/alignment.h"
 
 #include "io/labels.h"
+#include "io/nifti_placement.h"
 
 #include <algorithm>
 #include <cmath>
@@ -79,15 +80,33 @@ HaveSameSize(const Geometry & a, const Geometry & b)
   return a.GetVoxelCount() == b.GetVoxelCount() && isSame(0) && isSame(1);
 }
 
+/** A NIfTI file may have two matrices that differ, and each program that makes a mask copies one of them. */
+bool
+ShareAPlacement(const Geometry & own, const Geometry & grid)
+{
+  constexpr double rounding = 0.01; // voxels
+  for (const Geometry & mine : ListPlacements(own))
+  {
+    for (const Geometry & theirs : ListPlacements(grid))
+    {
+      if (Corners(ConvertUnit(mine, theirs.unit), theirs).displacement < rounding)
+      {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
 /** Nearest neighbour. */
 template <typename TValue>
 Raster<TValue>
 Resample(const Raster<TValue> & source, const Geometry & grid, TValue outside)
 {
-  const Geometry & own = source.geometry;
-  const Box        from{ {},
+  const Geometry own = ConvertUnit(source.geometry, grid.unit);
+  const Box      from{ {},
                   { Point::value_type(own.size[0]), Point::value_type(own.size[1]), Point::value_type(own.size[2]) } };
-  const auto       map = [&](std::size_t x, std::size_t row) {
+  const auto     map = [&](std::size_t x, std::size_t row) {
     const std::size_t z = row / grid.size[1];
     return own.ToIndex(grid.ToPoint({ 1.0 * x, 1.0 * (row % grid.size[1]), 1.0 * z }));
   };
@@ -132,26 +151,26 @@ ResampleLabels(const Raster<Label> & source, const Geometry & grid, const std::s
 bool
 NeedsResampling(const ImageFile & file, const Geometry & grid, Session & session)
 {
-  constexpr double  rounding = 0.01; // voxels
-  const Geometry &  own = file.GetGeometry();
+  const Geometry    own = ConvertUnit(file.GetGeometry(), grid.unit);
   const Corners     box(own, grid);
   const std::string name = Quoted(file.GetPath());
   const std::string comparison = Text(": it has ", own.Describe(), ", and the image has ", grid.Describe());
   if (HaveSameSize(own, grid))
   {
     if (!own.hasPosition || !grid.hasPosition || own.storedDimension != grid.storedDimension ||
-        box.displacement < rounding)
+        ShareAPlacement(own, grid))
     {
       return false;
     }
-    if (IsDefault(own) && !(IsDefault(grid) && box.IsInside(grid)))
+    if (IsDefault(file.GetGeometry()) && !(IsDefault(grid) && box.IsInside(grid)))
     {
       session.Warn(name + " has no geometry of its own, and is laid on the image voxel by voxel");
       return false;
     }
   }
   else if (!own.hasPosition || own.storedDimension != grid.storedDimension ||
-           (IsDefault(own) && file.GetHeader().segments.empty() && (IsDefault(grid) || !box.IsInside(grid))))
+           (IsDefault(file.GetGeometry()) && file.GetHeader().segments.empty() &&
+            (IsDefault(grid) || !box.IsInside(grid))))
   {
     throw BadInput(name + " differs in size from the image, with no geometry to explain it" + comparison);
   }
@@ -170,7 +189,7 @@ ReadMaskOnGrid(const std::string & path, const std::string & segment, const Geom
   {
     return {};
   }
-  ImageFile     file(path, session, Content::Labels);
+  ImageFile     file = ImageFile::OpenCompanion(path, session, Content::Labels);
   const bool    needsResampling = NeedsResampling(file, grid, session);
   Raster<Label> labels = ReadLabels(file, segment, session);
   return needsResampling ? ResampleLabels(labels, grid, path, session)
@@ -184,7 +203,7 @@ ReadWeightsOnGrid(const std::string & path, const Geometry & grid, Session & ses
   {
     return {};
   }
-  ImageFile     file(path, session);
+  ImageFile     file = ImageFile::OpenCompanion(path, session, Content::Intensities);
   const bool    needsResampling = NeedsResampling(file, grid, session);
   Raster<float> weights = ReadScalars(file);
   if (!needsResampling)

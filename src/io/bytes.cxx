@@ -22,12 +22,12 @@ using Chunk = std::array<Bytef, std::size_t{ 1 } << 16>;
 class Inflater : public ByteSource
 {
 public:
-  Inflater(const std::string & path, std::size_t start)
+  Inflater(const std::string & path, Compression compression, std::size_t start)
     : m_File(path, std::ios::binary)
     , m_Start(start)
   {
     constexpr int zlibOrGzip = MAX_WBITS + 32;
-    if (inflateInit2(&m_Stream, zlibOrGzip) != Z_OK)
+    if (inflateInit2(&m_Stream, compression == Compression::Deflate ? -MAX_WBITS : zlibOrGzip) != Z_OK)
     {
       throw std::bad_alloc();
     }
@@ -51,6 +51,13 @@ public:
     {
       Inflate(static_cast<Bytef *>(bytes) + (m_Position - position), position + count - m_Position);
     }
+  }
+
+  std::size_t
+  Measure() override
+  {
+    Verify(1);
+    return m_Position;
   }
 
   void
@@ -164,7 +171,7 @@ RawFile::~RawFile()
 }
 
 std::size_t
-RawFile::GetSize()
+RawFile::Measure()
 {
   return std::max<std::streamoff>(0, m_Stream.seekg(0, std::ios::end).tellg());
 }
@@ -179,7 +186,7 @@ RawFile::Read(std::size_t position, std::size_t count, void * bytes)
 void
 RawFile::Verify(std::size_t count)
 {
-  RequireSound(GetSize() >= count);
+  RequireSound(Measure() >= count);
 }
 
 void
@@ -207,7 +214,7 @@ OpenBytes(const std::string & path, Compression compression, std::size_t start)
   {
     return std::make_shared<RawFile>(path);
   }
-  return std::make_shared<Inflater>(path, start);
+  return std::make_shared<Inflater>(path, compression, start);
 }
 
 std::shared_ptr<ByteSource>

@@ -21,7 +21,7 @@ IsMachineBigEndian();
 void
 SwapBytes(void * bytes, std::size_t count, std::size_t size);
 
-/** Both functions throw BadInput if the bytes end early or are damaged. */
+/** Its functions throw BadInput if the bytes end early or are damaged. */
 class ByteSource
 {
 public:
@@ -29,6 +29,13 @@ public:
 
   virtual void
   Read(std::size_t position, std::size_t count, void * bytes) = 0;
+
+  /** How many there are, or 0 if that is not known. */
+  virtual std::size_t
+  Measure()
+  {
+    return 0;
+  }
 
   /** Checks that there are so many, and any checksum. */
   virtual void
@@ -48,8 +55,8 @@ public:
 
   ~RawFile() override;
 
-  [[nodiscard]] std::size_t
-  GetSize();
+  std::size_t
+  Measure() override;
 
   void
   Read(std::size_t position, std::size_t count, void * bytes) override;
@@ -70,7 +77,8 @@ enum class Compression
 {
   None,
   Gzip,
-  Zlib // reading takes either for both
+  Zlib,   // reading takes either for both
+  Deflate // bare, and only read
 };
 
 /** Gzip or none, by the file's first bytes. */

@@ -20,6 +20,7 @@ std::string
 Text(const TParts &... parts)
 {
   std::ostringstream stream;
+  stream.imbue(std::locale::classic());
   (stream << ... << parts);
   return stream.str();
 }

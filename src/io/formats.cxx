@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "io/formats.h"
 
-#include <algorithm>
 #include <iomanip>
 #include <string_view>
 
@@ -12,6 +11,28 @@ namespace
 
 using namespace std::string_view_literals;
 
+struct Entry
+{
+  Format           format;
+  std::string_view written; // extensions, each followed by a space
+  std::string_view onlyRead;
+  Reader (*open)(const std::string &, const Request &);
+  void (*write)(const std::string &, const OutputImage &);
+};
+
+constexpr std::array<Entry, 10> Formats{
+  { { Format::Nifti, ".nii .nii.gz ", ".hdr .hdr.gz .img .img.gz ", OpenNifti, WriteNifti },
+    { Format::Nrrd, ".nrrd .nhdr ", "", OpenNrrd, WriteNrrd },
+    { Format::MetaImage, ".mha .mhd ", "", OpenMetaImage, WriteMetaImage },
+    { Format::Mgh, ".mgz .mgh ", ".mgh.gz ", OpenMgh, WriteMgh },
+    { Format::Tiff, ".tif .tiff ", "", OpenTiff, WriteTiff },
+    { Format::Png, ".png ", "", OpenPng, WritePng },
+    { Format::Jpeg, "", ".jpg .jpeg ", OpenWithItk, nullptr },
+    { Format::Bmp, "", ".bmp ", OpenWithItk, nullptr },
+    { Format::Dicom, "", ".dcm .ima ", OpenDicom, nullptr },
+    { Format::Other, "", "", OpenWithItk, nullptr } }
+};
+
 struct Signature
 {
   std::size_t      offset;
@@ -20,39 +41,39 @@ struct Signature
 };
 
 // DICOM comes first, because its preamble may hold a TIFF header.
-constexpr std::array<Signature, 9> Signatures{ { { 128, "DICM"sv, Format::Dicom },
-                                                 { 0, "\x89PNG"sv, Format::Png },
-                                                 { 0, "\xFF\xD8\xFF"sv, Format::Jpeg },
-                                                 { 0, "II*\0"sv, Format::Tiff },
-                                                 { 0, "MM\0*"sv, Format::Tiff },
-                                                 { 0, "II+\0"sv, Format::Tiff },
-                                                 { 0, "MM\0+"sv, Format::Tiff },
-                                                 { 0, "NRRD"sv, Format::Nrrd },
-                                                 { 344, "n+1\0"sv, Format::Nifti } } };
+constexpr std::array<Signature, 10> Signatures{ { { 128, "DICM"sv, Format::Dicom },
+                                                  { 0, "\x89PNG"sv, Format::Png },
+                                                  { 0, "\xFF\xD8\xFF"sv, Format::Jpeg },
+                                                  { 0, "II*\0"sv, Format::Tiff },
+                                                  { 0, "MM\0*"sv, Format::Tiff },
+                                                  { 0, "II+\0"sv, Format::Tiff },
+                                                  { 0, "MM\0+"sv, Format::Tiff },
+                                                  { 0, "NRRD"sv, Format::Nrrd },
+                                                  { 344, "n+1\0"sv, Format::Nifti },
+                                                  { 4, "n+2\0"sv, Format::Nifti } } };
 
-Format
-GetFormatOfExtension(const std::string & extension)
+/** Old files have neither a preamble nor an extension. They start with a short element of group 2 or 8. */
+bool
+StartsAsBareDicom(std::string_view start)
 {
-  static const std::map<std::string, Format> formats{
-    { ".nii", Format::Nifti },     { ".nii.gz", Format::Nifti }, { ".hdr", Format::Nifti },
-    { ".hdr.gz", Format::Nifti },  { ".img", Format::Nifti },    { ".img.gz", Format::Nifti },
-    { ".nrrd", Format::Nrrd },     { ".nhdr", Format::Nrrd },    { ".mha", Format::MetaImage },
-    { ".mhd", Format::MetaImage }, { ".tif", Format::Tiff },     { ".tiff", Format::Tiff },
-    { ".png", Format::Png },       { ".jpg", Format::Jpeg },     { ".jpeg", Format::Jpeg },
-    { ".bmp", Format::Bmp },       { ".dcm", Format::Dicom },    { ".ima", Format::Dicom }
-  };
-  const auto found = formats.find(extension);
-  return found == formats.end() ? Format::Other : found->second;
+  const bool isEarlyTag =
+    (start[0] == 2 || start[0] == 8) && start[1] == 0 && start[2] >= 0 && start[2] <= 0x16 && start[3] == 0;
+  const bool isExplicit = "UL OB CS DA UI"sv.find(start.substr(4, 2)) != std::string_view::npos;
+  const bool isImplicit = start[4] > 0 && start[4] % 2 == 0 && start.substr(5, 3) == "\0\0\0"sv;
+  return isEarlyTag && (isExplicit || isImplicit);
+}
+
+const Entry &
+FindByExtension(const std::string & path, bool isWritten)
+{
+  const std::string extension = GetExtension(path) + ' ';
+  return *std::find_if(Formats.begin(), Formats.end() - 1, [&](const Entry & entry) {
+    const std::string known = Text(' ', entry.written, isWritten ? "" : entry.onlyRead);
+    return extension.size() > 1 && known.find(' ' + extension) != std::string::npos;
+  });
 }
 
 } // namespace
-
-std::string
-ToLowerCase(std::string text)
-{
-  std::transform(text.begin(), text.end(), text.begin(), [](unsigned char c) { return std::tolower(c); });
-  return text;
-}
 
 std::string
 GetExtension(const std::string & path)
@@ -75,21 +96,59 @@ GetInputFormat(const std::string & path)
       return format;
     }
   }
-  return GetFormatOfExtension(GetExtension(path));
+  const Format format = FindByExtension(path, false).format;
+  return format == Format::Other && StartsAsBareDicom(start) && GetExtension(path) != ".raw" ? Format::Dicom : format;
 }
 
 Format
 GetOutputFormat(const std::string & path)
 {
-  const std::string extension = GetExtension(path);
-  const Format      format = GetFormatOfExtension(extension);
-  const bool        isWritable = format == Format::Nifti ? extension.rfind(".nii", 0) == 0 : format <= Format::Png;
-  if (!isWritable)
+  const Format format = FindByExtension(path, true).format;
+  if (format == Format::Other)
   {
     throw BadInput("cannot write " + Quoted(path) +
-                   ": its extension must be .nii.gz, .nii, .nrrd, .nhdr, .mha, .mhd, .tif, .tiff or .png");
+                   ": its extension must be .nii.gz, .nii, .nrrd, .nhdr, .mha, .mhd, .mgz, .mgh, .tif, .tiff or .png");
   }
   return format;
+}
+
+Reader
+OpenFile(const std::string & path, const Request & request)
+{
+  return Formats[static_cast<std::size_t>(GetInputFormat(path))].open(path, request);
+}
+
+void
+WriteFile(const std::string & path, const OutputImage & image)
+{
+  Formats[static_cast<std::size_t>(GetOutputFormat(path))].write(path, image);
+}
+
+std::size_t
+ChooseSeries(const std::vector<SeriesName> & all, const Request & request)
+{
+  const std::string wanted = request.isCompanion && all.size() == 1 ? "" : request.series;
+  const auto        isWanted = [&wanted](const SeriesName & series) {
+    return wanted.empty() || wanted == series.uid || wanted == series.number ||
+           ToLowerCase(wanted) == ToLowerCase(series.description);
+  };
+  const auto matches = std::count_if(all.begin(), all.end(), isWanted);
+  if (matches == 1)
+  {
+    return std::find_if(all.begin(), all.end(), isWanted) - all.begin();
+  }
+  std::string message =
+    wanted.empty() ? Text("it holds ", matches, " series") : Text(matches, " of its series match ", Quoted(wanted));
+  message += "; give --series the number, description or UID of one:";
+  std::vector<SeriesName> sorted = all;
+  std::stable_sort(sorted.begin(), sorted.end(), [](const SeriesName & a, const SeriesName & b) {
+    return ParseNumber(a.number, 0) < ParseNumber(b.number, 0);
+  });
+  for (const SeriesName & series : sorted)
+  {
+    message += Text("\n  ", series.number, "  ", Quoted(series.description), "  ", series.size, "  ", series.uid);
+  }
+  throw BadInput(message);
 }
 
 std::string

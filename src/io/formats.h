@@ -5,6 +5,8 @@
 #include "io/bytes.h"
 #include "io/errors.h"
 #include "io/raster.h"
+#include "io/text.h"
+#include "io/units.h"
 
 #include <functional>
 #include <map>
@@ -18,6 +20,7 @@ enum class Format
   Nifti,
   Nrrd,
   MetaImage,
+  Mgh,
   Tiff,
   Png,
   Jpeg,
@@ -26,8 +29,11 @@ enum class Format
   Other
 };
 
-std::string
-ToLowerCase(std::string text);
+inline bool
+IsPicture(Format format)
+{
+  return format >= Format::Tiff && format <= Format::Bmp;
+}
 
 /** In lower case, with the dot. ".nii.gz" is one extension. */
 std::string
@@ -69,8 +75,9 @@ struct ImageHeader
   Access                   access{ Access::BySlice };
   std::vector<Segment>     segments;
   std::vector<std::string> warnings;
-
-  std::map<std::string, std::string> fields; // text, under keys such as the DICOM tag "0020|000e"
+  std::array<bool, 3>      hasSpacing{ true, true, true };
+  bool                     isLossy{ false };
+  bool                     spansFiles{ false }; // other files in its folder hold more of the image
 };
 
 inline std::size_t
@@ -149,30 +156,89 @@ enum class Content
 {
   Intensities,
   TimeSeries, // intensities in one volume or many
+  Head,       // intensities on a grid in millimetres, from the first volume unless another is asked for
   Labels
 };
 
+/** What the user says about the images that are read. */
+struct ReadOptions
+{
+  std::vector<double>     spacing;
+  std::string             unit;
+  std::string             series;
+  std::optional<unsigned> volume;
+  std::optional<unsigned> channel;
+};
+
+/** A reader gives every volume and channel. It may use the choice among them to settle what a file leaves open. */
+struct Request : ReadOptions
+{
+  Content content{ Content::Intensities };
+  bool    isCompanion{ false }; // the options are meant for another image, and hold here only where there is a choice
+};
+
+struct SeriesName
+{
+  std::string number;
+  std::string description;
+  std::string size;
+  std::string uid;
+};
+
+/** Throws BadInput, with a list of them all, unless the request picks exactly one. */
+std::size_t
+ChooseSeries(const std::vector<SeriesName> & all, const Request & request);
+
+/** Runs `read`, and says which file it refused if that is one among several. */
+template <typename TFunction>
+auto
+NamingPart(const std::string & path, bool isPart, const TFunction & read)
+{
+  try
+  {
+    return read();
+  }
+  catch (const BadInput & error)
+  {
+    throw BadInput((isPart ? "in " + Quoted(std::filesystem::path(path).filename().string()) + ", " : "") +
+                   error.what());
+  }
+}
+
+/** With the reader of its format, which is one of those below. */
 Reader
-OpenNifti(const std::string & path);
+OpenFile(const std::string & path, const Request & request);
 
 Reader
-OpenNrrd(const std::string & path);
+OpenNifti(const std::string & path, const Request & request);
 
 Reader
-OpenMetaImage(const std::string & path);
+OpenNrrd(const std::string & path, const Request & request);
 
 Reader
-OpenTiff(const std::string & path);
+OpenMetaImage(const std::string & path, const Request & request);
 
 Reader
-OpenPng(const std::string & path, Content content);
-
-/** Every other format, and one DICOM file. */
-Reader
-OpenWithItk(const std::string & path, Format format);
+OpenMgh(const std::string & path, const Request & request);
 
 Reader
-OpenDicomFolder(const std::string & folder, const std::string & series);
+OpenTiff(const std::string & path, const Request & request);
+
+Reader
+OpenPng(const std::string & path, const Request & request);
+
+Reader
+OpenDicom(const std::string & path, const Request & request);
+
+Reader
+OpenWithItk(const std::string & path, const Request & request);
+
+/** Searches subfolders too, as on a scanner's disc. Null if there is no DICOM image. */
+Reader
+OpenDicomFolder(const std::string & folder, const Request & request);
+
+Reader
+OpenSliceFolder(const std::string & folder, const Request & request);
 
 /** An image on its way to a file. */
 struct OutputImage : ImageHeader
@@ -181,6 +247,7 @@ struct OutputImage : ImageHeader
   std::function<const void *(std::size_t first, std::size_t count)> read;
   /** For the formats whose extension leaves that open. */
   bool compress{ true };
+  bool isDisplacement{ false };
 };
 
 /** Writes and closes: every channel side by side, or else one after another. Returns the size if it was compressed. */
@@ -191,7 +258,10 @@ WriteVoxels(const OutputImage & image, FileWriter & file, bool channelsApart = f
 std::string
 JoinAxes(const Geometry & geometry, const char * separator, const std::function<double(unsigned)> & valueAt);
 
-// These throw std::system_error if the file cannot be written whole.
+/** With the writer of its extension, which is one of those below. Throws std::system_error unless all is written. */
+void
+WriteFile(const std::string & path, const OutputImage & image);
+
 void
 WriteNifti(const std::string & path, const OutputImage & image);
 
@@ -200,6 +270,9 @@ WriteNrrd(const std::string & path, const OutputImage & image);
 
 void
 WriteMetaImage(const std::string & path, const OutputImage & image);
+
+void
+WriteMgh(const std::string & path, const OutputImage & image);
 
 void
 WriteTiff(const std::string & path, const OutputImage & image);

@@ -36,7 +36,7 @@ struct Geometry
   std::array<Vector3, 3>        axes{ { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } } }; // one unit vector for each index
   unsigned                      storedDimension{ 3 };                              // 3 for a volume of one slice too
   bool                          hasPosition{ false }; // false if the file gives no origin or axes
-  std::string                   unit;                 // of the spacing, if a TIFF file names one
+  std::string                   unit;                 // of the spacing and origin, if it is known
   std::optional<NiftiPlacement> nifti;
 
   /** The dimension that the image is processed in: 2 if it is one voxel thick. */

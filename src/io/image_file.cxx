@@ -2,6 +2,7 @@
 #include "io/image_file.h"
 
 #include "io/free_memory.h"
+#include "io/header_checks.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,6 +17,7 @@ namespace
 namespace fs = std::filesystem;
 
 constexpr std::size_t ChunkVoxels = std::size_t{ 1 } << 16;
+constexpr unsigned    MaximumChannelCount = 4096;
 
 /** Runs `read`, and puts the file's name before the cause of any refusal. */
 template <typename TFunction>
@@ -37,7 +39,7 @@ NamingFile(const std::string & path, const TFunction & read)
 }
 
 Reader
-OpenReader(const std::string & path, const std::string & series, Content content)
+OpenReader(const std::string & path, const Request & request)
 {
   if (!fs::exists(path))
   {
@@ -45,7 +47,8 @@ OpenReader(const std::string & path, const std::string & series, Content content
   }
   if (fs::is_directory(path))
   {
-    return OpenDicomFolder(path, series);
+    Reader series = OpenDicomFolder(path, request);
+    return series ? std::move(series) : OpenSliceFolder(path, request);
   }
   if (!fs::is_regular_file(path))
   {
@@ -59,87 +62,7 @@ OpenReader(const std::string & path, const std::string & series, Content content
   {
     throw BadInput("the file is empty");
   }
-  switch (const Format format = GetInputFormat(path))
-  {
-    case Format::Nifti:
-      return OpenNifti(path);
-    case Format::Nrrd:
-      return OpenNrrd(path);
-    case Format::MetaImage:
-      return OpenMetaImage(path);
-    case Format::Tiff:
-      return OpenTiff(path);
-    case Format::Png:
-      return OpenPng(path, content);
-    default:
-      return OpenWithItk(path, format);
-  }
-}
-
-void
-ReplaceSpacing(Geometry & geometry, const std::vector<double> & spacing)
-{
-  const bool isForEveryAxis = spacing.size() == geometry.storedDimension;
-  if (spacing.size() != 1 && spacing.size() != geometry.GetDimension() && !isForEveryAxis)
-  {
-    throw BadInput(Text("--spacing has ", spacing.size(), " values, and the image is ", geometry.GetDimension(), "D"));
-  }
-  for (unsigned axis = 0; axis < (isForEveryAxis ? geometry.storedDimension : geometry.GetDimension()); ++axis)
-  {
-    geometry.spacing[isForEveryAxis ? axis : geometry.GetStoredAxis(axis)] = spacing[axis % spacing.size()];
-  }
-  geometry.hasPosition = false; // so that a mask of the same size is still laid voxel on voxel
-  geometry.unit.clear();
-  geometry.nifti.reset();
-}
-
-void
-CheckSize(const ImageHeader & header, Content content, std::size_t mostVoxels)
-{
-  const Geometry & geometry = header.geometry;
-  double           voxels = 1;
-  for (const std::size_t length : geometry.size)
-  {
-    voxels *= static_cast<double>(length);
-  }
-  if (voxels == 0 || header.channels == 0 || header.volumes == 0)
-  {
-    throw BadInput("its header gives it no voxels");
-  }
-  if (voxels > static_cast<double>(mostVoxels))
-  {
-    throw BadInput(Text("its header claims ",
-                        geometry.DescribeSize(),
-                        " voxels, which need ",
-                        std::fixed,
-                        std::setprecision(1),
-                        voxels * sizeof(float) / 1e9,
-                        " GB of memory; the size limit is ",
-                        mostVoxels,
-                        " voxels"));
-  }
-  if (header.volumes > 1 && content != Content::TimeSeries)
-  {
-    throw BadInput(Text("it is a time series or other 4D image of ", header.volumes, " volumes; extract one of them"));
-  }
-}
-
-void
-CheckPlacement(const Geometry & geometry)
-{
-  for (const double spacing : geometry.spacing)
-  {
-    if (!std::isfinite(spacing) || spacing <= 0)
-    {
-      throw BadInput(Text("the spacing must be positive and finite, not ", spacing, "; --spacing replaces it"));
-    }
-  }
-  constexpr double flat = 0.1;
-  if (!std::isfinite(Dot(geometry.origin, geometry.origin) + geometry.GetDeterminant()) ||
-      std::abs(geometry.GetDeterminant()) < flat)
-  {
-    throw BadInput("its orientation matrix is singular, or its position is not finite");
-  }
+  return OpenFile(path, request);
 }
 
 template <typename TSample, typename TValue>
@@ -174,7 +97,7 @@ ToStoredAxes(const Box & box, const Geometry & geometry)
 
 template <typename TValue>
 void
-ReadBox(ImageReader & reader, std::size_t volume, unsigned channels, const Box & box, TValue * values)
+ReadBox(ImageReader & reader, const Stretch & from, unsigned channels, const Box & box, TValue * values)
 {
   // A call to the system costs as much as copying this many bytes, so shorter gaps between rows are read along.
   constexpr std::size_t longestGap = 8192;
@@ -189,7 +112,8 @@ ReadBox(ImageReader & reader, std::size_t volume, unsigned channels, const Box &
     const std::size_t span = (part.GetLength(1) - 1) * width + length;
     for (unsigned c = 0; c < channels; ++c)
     {
-      const Samples samples = reader.Read({ volume, c, static_cast<std::size_t>(z), y * width + x, span });
+      const Samples samples =
+        reader.Read({ from.volume, from.channel + c, static_cast<std::size_t>(z), y * width + x, span });
       VisitSampleType(samples.type, [&](auto zero) {
         for (std::size_t row = 0; row < part.GetLength(1); ++row)
         {
@@ -215,17 +139,27 @@ GetBox(const Geometry & geometry)
 }
 
 ImageFile::ImageFile(const std::string & path, Session & session, Content content, std::size_t mostVoxels)
+  : ImageFile(path, session, { session.GetOptions(), content, false }, mostVoxels)
+{}
+
+ImageFile
+ImageFile::OpenCompanion(const std::string & path, Session & session, Content content, std::size_t mostVoxels)
+{
+  Request request{ session.GetOptions(), content, true };
+  request.channel = content == Content::Labels ? std::nullopt : request.channel;
+  return { path, session, request, mostVoxels };
+}
+
+ImageFile::ImageFile(const std::string & path, Session & session, const Request & request, std::size_t mostVoxels)
   : m_Path(path)
 {
-  Geometry & geometry = m_Header.geometry;
+  const Geometry & geometry = m_Header.geometry;
   NamingFile(path, [&] {
-    m_Reader = OpenReader(path, session.GetOptions().series, content);
+    m_Reader = OpenReader(path, request);
     m_Header = m_Reader->header;
-    CheckSize(m_Header, content, mostVoxels);
-    if (content != Content::Labels && !session.GetOptions().spacing.empty())
-    {
-      ReplaceSpacing(geometry, session.GetOptions().spacing);
-    }
+    CheckSize(m_Header, mostVoxels);
+    Pick(request, session);
+    ApplyLengths(request, m_Header);
     CheckPlacement(geometry);
   });
   m_Channels = m_Header.channels;
@@ -240,6 +174,50 @@ ImageFile::ImageFile(const std::string & path, Session & session, Content conten
   for (const std::string & warning : m_Header.warnings)
   {
     session.Warn(Quoted(path) + ": " + warning);
+  }
+}
+
+void
+ImageFile::Pick(const Request & request, Session & session)
+{
+  const auto pick = [&request](std::optional<unsigned> wanted, std::size_t count, const char * name) {
+    if (wanted.value_or(0) >= count && !(request.isCompanion && count == 1))
+    {
+      throw BadInput(Text("--", name, " is ", wanted.value_or(0), ", and it has ", count, ' ', name) +
+                     (count == 1 ? "" : "s") + "; they count from 0");
+    }
+    return count == 1 ? 0 : wanted.value_or(0);
+  };
+  if (request.channel && m_Header.channels == 1 && m_Header.volumes > 1 && !request.volume && request.channel > 0U &&
+      !request.isCompanion)
+  {
+    throw BadInput(Text("it has one channel and ", m_Header.volumes, " volumes; pick one with --volume"));
+  }
+  m_Volume = pick(request.volume, m_Header.volumes, "volume");
+  m_FirstChannel = pick(request.channel, m_Header.channels, "channel");
+  if (m_Header.volumes > 1 && !request.volume)
+  {
+    if (request.content == Content::Head)
+    {
+      session.Inform(
+        Text(Quoted(m_Path), " has ", m_Header.volumes, " volumes, and the first is used; --volume picks another"));
+    }
+    else if (request.content != Content::TimeSeries)
+    {
+      throw BadInput(Text("it is a time series or other 4D image of ", m_Header.volumes, " volumes; pick one with ") +
+                     Text("--volume, from 0 to ", m_Header.volumes - 1));
+    }
+  }
+  m_Header.volumes = request.content == Content::TimeSeries && !request.volume ? m_Header.volumes : 1;
+  if (request.channel && m_Header.channels > 1)
+  {
+    m_Header.channels = 1;
+    m_Header.isColor = false;
+    m_Header.segments.clear();
+  }
+  if (m_Header.channels > MaximumChannelCount)
+  {
+    throw BadInput(Text("it has ", m_Header.channels, " channels; pick one with --channel"));
   }
 }
 
@@ -282,8 +260,9 @@ ImageFile::PrepareForBoxes(const std::string & output, double memoryLimit, Sessi
   }
   const bool   isWhole = m_Header.access == Access::Whole;
   const auto & size = GetGeometry().size;
-  const auto   needed = static_cast<double>(GetSliceBytes(m_Header) * (isWhole ? size[2] * m_Header.volumes : 1) +
-                                          size[0] * size[1] * sizeof(float));
+  const auto   needed = static_cast<double>(
+    (isWhole ? GetSliceBytes(m_Reader->header) * size[2] * m_Reader->header.volumes : GetSliceBytes(m_Header)) +
+    size[0] * size[1] * sizeof(float));
   if (m_Header.access != Access::InOrder && needed > memoryLimit)
   {
     throw BadInput(Text(Quoted(m_Path),
@@ -325,7 +304,7 @@ ImageFile::Unpack(const std::string & output)
   Block block(header, header.channels);
   block.open = [scratch] { return scratch; };
   m_Reader = OpenBlock(header, block);
-  m_Volume = 0;
+  m_Volume = m_FirstChannel = 0;
 }
 
 template <typename TValue>
@@ -333,7 +312,9 @@ void
 ImageFile::Read(const Box & box, TValue * values)
 {
   const unsigned channels = CountChannels();
-  NamingFile(m_Path, [&] { ReadBox(*m_Reader, m_Volume, channels, ToStoredAxes(box, GetGeometry()), values); });
+  NamingFile(m_Path, [&] {
+    ReadBox(*m_Reader, { m_Volume, m_FirstChannel, 0, 0, 0 }, channels, ToStoredAxes(box, GetGeometry()), values);
+  });
 }
 
 template <typename TValue>
@@ -351,7 +332,7 @@ ImageFile::Read()
     image.values.resize(first + part.GetNumberOfVoxels() * image.channels);
     Read(part, &image.values[first]);
   }
-  if (m_Volume + 1 == m_Header.volumes)
+  if (m_Volume + 1 >= m_Header.volumes)
   {
     Verify();
   }
@@ -374,7 +355,8 @@ RequireOneChannel(ImageFile & file)
 {
   if (file.CountChannels() != 1)
   {
-    throw BadInput(Text(Quoted(file.GetPath()), " has ", file.CountChannels(), " channels, and must have one"));
+    throw BadInput(Text(
+      Quoted(file.GetPath()), " has ", file.CountChannels(), " channels, and must have one; pick it with --channel"));
   }
 }
 

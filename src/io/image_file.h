@@ -32,11 +32,19 @@ GetBox(const Geometry & geometry);
 class ImageFile
 {
 public:
-  /** `path` is a file or a DICOM folder. --spacing applies to intensities only: a mask follows its image. */
+  /** `path` is a file or a folder. The session's options pick a series, a volume and a channel, and give a spacing. */
   ImageFile(const std::string & path,
             Session &           session,
             Content             content = Content::Intensities,
             std::size_t         mostVoxels = MaximumVoxelCount);
+
+  /** For a file that goes with the main image. The options pick only where it has a choice, and a mask takes no
+   * channel, spacing or unit from them. */
+  static ImageFile
+  OpenCompanion(const std::string & path,
+                Session &           session,
+                Content             content,
+                std::size_t         mostVoxels = MaximumVoxelCount);
 
   [[nodiscard]] const std::string &
   GetPath() const
@@ -44,6 +52,7 @@ public:
     return m_Path;
   }
 
+  /** Of what was picked. */
   [[nodiscard]] const ImageHeader &
   GetHeader() const
   {
@@ -54,6 +63,13 @@ public:
   GetGeometry() const
   {
     return m_Header.geometry;
+  }
+
+  /** Measures the image in that unit from now on, if both it and the image's own are lengths. */
+  void
+  UseUnit(const std::string & unit)
+  {
+    m_Header.geometry = ConvertUnit(m_Header.geometry, unit);
   }
 
   /** Refuses the image unless the work on it, at so many bytes a voxel, fits in memory. */
@@ -92,6 +108,11 @@ public:
   Verify();
 
 private:
+  ImageFile(const std::string & path, Session & session, const Request & request, std::size_t mostVoxels);
+
+  void
+  Pick(const Request & request, Session & session);
+
   void
   Unpack(const std::string & output);
 
@@ -99,6 +120,7 @@ private:
   Reader      m_Reader;
   ImageHeader m_Header;
   std::size_t m_Volume{ 0 };
+  unsigned    m_FirstChannel{ 0 };
   unsigned    m_Channels{ 1 };
   bool        m_MayBeGrey{ false };
 };

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "io/labels.h"
 
+#include "io/mask_values.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <map>
+#include <set>
 
 namespace topoflow::detail::io
 {
@@ -18,49 +21,6 @@ Raster<Label>
 MakeEmptyLabels(const Geometry & geometry)
 {
   return { geometry, 1, std::vector<Label>(geometry.GetVoxelCount()) };
-}
-
-/** Reads every voxel, and refuses values that cannot be labels. Fractions from 0 to 1 are taken for probabilities. */
-void
-CheckValues(ImageFile & file, Session & session)
-{
-  constexpr float    rounding = 0.02F; // more than a NIfTI scale factor leaves
-  const std::string  name = Quoted(file.GetPath());
-  std::vector<float> values;
-  std::size_t        missing = 0;
-  float              fraction = 0;
-  float              largest = 0;
-  for (const Box & part : Split(GetBox(file.GetGeometry()), ChunkVoxels))
-  {
-    values.resize(part.GetNumberOfVoxels());
-    file.Read(part, values.data());
-    for (const float value : values)
-    {
-      if (value == 0 || !std::isfinite(value))
-      {
-        missing += value == 0 ? 0 : 1;
-        continue;
-      }
-      if (value < -rounding || value > LargestLabel + rounding)
-      {
-        throw BadInput(Text(name, " holds the value ", value, ", and labels run from 0 to ", LargestLabel));
-      }
-      fraction = std::abs(value - std::round(value)) > rounding ? value : fraction;
-      largest = std::max(largest, value);
-    }
-  }
-  if (missing > 0)
-  {
-    session.Warn(Text(name, ": ", missing, " voxels are NaN or infinite, and count as background"));
-  }
-  if (fraction != 0 && std::round(largest) > 1)
-  {
-    throw BadInput(Text(name, " holds the value ", fraction, ", and labels are whole numbers; is it a mask?"));
-  }
-  if (fraction != 0)
-  {
-    session.Warn(name + " holds fractions; those from 0.5 up count as foreground");
-  }
 }
 
 Raster<Label>
@@ -85,7 +45,7 @@ FromColors(const Raster<float> & image, const std::string & path, Session & sess
   for (std::size_t i = 0; i < labels.values.size(); ++i)
   {
     labels.values[i] = numbers.try_emplace(getColor(i), numbers.size()).first->second;
-    if (numbers.size() > LargestLabel)
+    if (constexpr std::size_t most = 65535; numbers.size() > most)
     {
       throw BadInput(Quoted(path) + " has too many colours to be a mask");
     }
@@ -94,6 +54,23 @@ FromColors(const Raster<float> & image, const std::string & path, Session & sess
                     " is in colour; black is background, and its ",
                     numbers.size() - 1,
                     " other colours are numbered in the order that they appear"));
+  return labels;
+}
+
+/** Compression leaves hundreds of colours round each edge. */
+Raster<Label>
+FromLossyColors(const Raster<float> & image, const std::string & path, Session & session)
+{
+  const float   half = *std::max_element(image.values.begin(), image.values.end()) / 2;
+  Raster<Label> labels = MakeEmptyLabels(image.geometry);
+  for (std::size_t i = 0; i < labels.values.size(); ++i)
+  {
+    labels.values[i] =
+      std::max({ image.values[3 * i], image.values[3 * i + 1], image.values[3 * i + 2] }) > half ? 1 : 0;
+  }
+  session.Warn(Quoted(path) +
+               " is in colours that JPEG has blurred; all that are over half as bright as the brightest " +
+               "count as one label. Save masks as PNG");
   return labels;
 }
 
@@ -191,7 +168,8 @@ ReadLabels(ImageFile & file, const std::string & segment, Session & session)
     return FromSegments(file.Read<float>(), chosen, path);
   }
   const bool    isColor = header.isColor && file.CountChannels() == 3;
-  Raster<Label> labels = isColor ? FromColors(file.Read<float>(), path, session) : FromNumbers(file, session);
+  Raster<Label> labels = isColor ? (header.isLossy ? FromLossyColors : FromColors)(file.Read<float>(), path, session)
+                                 : FromNumbers(file, session);
   if (!segment.empty())
   {
     KeepOneLabel(labels, segment, path);
@@ -203,20 +181,20 @@ BoxSource<Label>
 OpenLabels(ImageFile & file, Session & session)
 {
   RequireOneChannel(file);
-  if (const SampleType type = file.GetHeader().type; !IsSigned(type) && GetSampleSize(type) <= sizeof(Label))
+  const MaskRule rule = FindMaskRule(file, session);
+  if (const SampleType type = file.GetHeader().type;
+      rule.object == 0 && !IsSigned(type) && GetSampleSize(type) <= sizeof(Label))
   {
     return [&file](const Box & box, Label * labels) { file.Read(box, labels); };
   }
-  CheckValues(file, session);
-  return [&file](const Box & box, Label * labels) {
-    std::vector<float> values;
+  return [&file, rule](const Box & box, Label * labels) {
+    std::vector<double> values;
     for (const Box & part : Split(box, ChunkVoxels))
     {
       values.resize(part.GetNumberOfVoxels());
       file.Read(part, values.data());
-      labels = std::transform(values.begin(), values.end(), labels, [](float value) {
-        return static_cast<Label>(value != 0 && std::isfinite(value) ? std::lround(value) : 0);
-      });
+      labels =
+        std::transform(values.begin(), values.end(), labels, [&rule](double value) { return rule.Apply(value); });
     }
   };
 }
@@ -224,20 +202,16 @@ OpenLabels(ImageFile & file, Session & session)
 std::vector<Label>
 ListLabels(const Raster<Label> & labels)
 {
-  std::vector<char> isPresent(std::size_t{ LargestLabel } + 1);
+  std::set<Label> present;
+  Label           previous = 0;
   for (const Label label : labels.values)
   {
-    isPresent[label] = 1;
-  }
-  std::vector<Label> list;
-  for (std::size_t label = 1; label < isPresent.size(); ++label)
-  {
-    if (isPresent[label] != 0)
+    if (label != previous && label != 0)
     {
-      list.push_back(static_cast<Label>(label));
+      present.insert(previous = label);
     }
   }
-  return list;
+  return { present.begin(), present.end() };
 }
 
 } // namespace topoflow::detail::io

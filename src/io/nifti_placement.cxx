@@ -61,25 +61,29 @@ ApplyAffine(const TMatrix & affine, Geometry & geometry)
   }
 }
 
-/** Chooses between the two matrices as ITK does, so that its files in other formats agree with ours. */
-void
+/** Chooses between the two matrices as ITK does, so that its files in other formats agree with ours. Returns false if
+ * it takes an sform whose scale contradicts the header's spacing. */
+bool
 ApplyPlacement(const NiftiPlacement & placement, Geometry & geometry)
 {
-  constexpr double tolerance = 1e-3;
+  constexpr double rounding = 1e-3;
+  constexpr double slight = 1e-2;
   const auto &     pixdim = placement.pixdim;
   bool             useSform = placement.sformCode > 0;
+  bool             agrees = true;
   if (useSform)
   {
     ApplyAffine(placement.sform, geometry);
+    const bool hasQform = placement.qformCode > 0;
     for (unsigned axis = 0; axis < 3; ++axis)
     {
       // pixdim is exact, where the length of a rotated column is rounded.
-      const bool agrees = std::abs(geometry.spacing[axis] - pixdim[axis + 1]) < tolerance * pixdim[axis + 1];
-      geometry.spacing[axis] = agrees ? pixdim[axis + 1] : geometry.spacing[axis];
-      useSform = useSform && agrees;
+      const double error = std::abs(geometry.spacing[axis] / pixdim[axis + 1] - 1);
+      geometry.spacing[axis] = error < (hasQform ? slight : rounding) ? pixdim[axis + 1] : geometry.spacing[axis];
+      agrees = agrees && (error < rounding || !hasQform || geometry.size[axis] == 1);
     }
-    useSform =
-      placement.qformCode <= 0 || (useSform && placement.sformCode == NIFTI_XFORM_SCANNER_ANAT && !geometry.IsSkewed());
+    useSform = !hasQform || (placement.sformCode == NIFTI_XFORM_SCANNER_ANAT && !geometry.IsSkewed() &&
+                             std::abs(geometry.GetDeterminant()) > 0.5);
   }
   if (!useSform)
   {
@@ -98,13 +102,16 @@ ApplyPlacement(const NiftiPlacement & placement, Geometry & geometry)
     geometry.origin[axis] *= millimeters;
   }
   geometry.hasPosition = placement.qformCode > 0 || placement.sformCode > 0;
+  geometry.unit = unit == NIFTI_UNITS_UNKNOWN ? "" : "mm";
   geometry.nifti = placement;
+  return agrees || !useSform;
 }
 
 NiftiPlacement
 MakePlacement(const Geometry & geometry)
 {
   NiftiPlacement placement{ 0, NIFTI_XFORM_SCANNER_ANAT, NIFTI_UNITS_MM, {}, {}, {} };
+  placement.units = geometry.unit == "um" ? NIFTI_UNITS_MICRON : NIFTI_UNITS_MM;
   for (unsigned axis = 0; axis < 3; ++axis)
   {
     for (unsigned i = 0; i < 3; ++i)
@@ -151,7 +158,7 @@ Flatten(Geometry & geometry)
 } // namespace
 
 void
-ReadNiftiPlacement(const nifti_1_header & header, Geometry & geometry)
+ReadNiftiPlacement(const nifti_1_header & header, Geometry & geometry, std::vector<std::string> & warnings)
 {
   NiftiPlacement placement = GetPlacement(header);
   const bool     isAnalyze = NIFTI_VERSION(header) == 0;
@@ -165,11 +172,30 @@ ReadNiftiPlacement(const nifti_1_header & header, Geometry & geometry)
     spacing = isAnalyze ? std::abs(spacing) : spacing; // Analyze marks a flip with the sign
     spacing = geometry.size[axis] == 1 && !(spacing > 0) ? 1 : spacing;
   }
-  ApplyPlacement(placement, geometry);
+  if (!ApplyPlacement(placement, geometry))
+  {
+    warnings.emplace_back("its sform and its pixdim give different spacings; it was placed by the sform");
+  }
   if (geometry.storedDimension == 2)
   {
     Flatten(geometry);
   }
+}
+
+std::vector<Geometry>
+ListPlacements(const Geometry & geometry)
+{
+  std::vector<Geometry> all{ geometry };
+  if (geometry.nifti && geometry.nifti->qformCode > 0 && geometry.nifti->sformCode > 0 && geometry.storedDimension == 3)
+  {
+    for (const auto code : { &NiftiPlacement::qformCode, &NiftiPlacement::sformCode })
+    {
+      NiftiPlacement alone = *geometry.nifti;
+      alone.*code = 0;
+      ApplyPlacement(alone, all.emplace_back(geometry));
+    }
+  }
+  return all;
 }
 
 void

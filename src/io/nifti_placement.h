@@ -4,6 +4,8 @@
 
 #include "io/geometry.h"
 
+#include <vector>
+
 struct nifti_1_header;
 
 // Between a NIfTI header's two matrices, which are in RAS, and a Geometry.
@@ -12,7 +14,11 @@ namespace topoflow::detail::io
 
 /** Sets all but the geometry's size and stored dimension, which it needs. */
 void
-ReadNiftiPlacement(const nifti_1_header & header, Geometry & geometry);
+ReadNiftiPlacement(const nifti_1_header & header, Geometry & geometry, std::vector<std::string> & warnings);
+
+/** The geometry itself and, if it is from a NIfTI file with two matrices, that of each. */
+std::vector<Geometry>
+ListPlacements(const Geometry & geometry);
 
 void
 WriteNiftiPlacement(const Geometry & geometry, nifti_1_header & header);

@@ -98,7 +98,7 @@ public:
     geometry.storedDimension = 2;
     geometry.size = { png_get_image_width(png, info), png_get_image_height(png, info), 1 };
     int unit = 0; // ITK keeps its spacing here, and ignores the unit
-    png_get_sCAL(png, info, &unit, geometry.spacing.data(), &geometry.spacing[1]);
+    header.hasSpacing.fill(png_get_sCAL(png, info, &unit, geometry.spacing.data(), &geometry.spacing[1]) != 0);
   }
 
   Samples
@@ -180,9 +180,9 @@ WriteRows(const Codec & codec, const OutputImage & image)
 } // namespace
 
 Reader
-OpenPng(const std::string & path, Content content)
+OpenPng(const std::string & path, const Request & request)
 {
-  return std::make_unique<PngReader>(path, content);
+  return std::make_unique<PngReader>(path, request.content);
 }
 
 void

@@ -2,17 +2,11 @@
 #ifndef topoflow_io_session_h
 #define topoflow_io_session_h
 
+#include "io/formats.h"
 #include "io/outputs.h"
 
 namespace topoflow::detail::io
 {
-
-/** What the user says about the images that are read. */
-struct ReadOptions
-{
-  std::vector<double> spacing;
-  std::string         series;
-};
 
 /** A front end's side of reading and writing: the user's options, a place for messages, and the files to commit. */
 class Session

@@ -1,298 +1,224 @@
 // SPDX-License-Identifier: Apache-2.0
-// TIFF through libtiff. ITK's TIFFImageIO reads 32-bit integers and doubles as garbage and tiles as 8-bit colour, takes
-// a hyperstack's channels for slices, and knows no spacing between slices.
-#include "io/formats.h"
-#include "io/tiff_description.h"
+// TIFF pages as an image.
+#include "io/tiff_file.h"
+#include "io/tiff_stack.h"
 
-#if __has_include("itk_tiff.h")
-#  include "itk_tiff.h"
-#else
-#  include <tiffio.h>
-#endif
-
-#include <algorithm>
 #include <cmath>
-#include <cstring>
+#include <iomanip>
 
 namespace topoflow::detail::io
 {
 namespace
 {
 
-using TiffFile = std::unique_ptr<TIFF, decltype(&TIFFClose)>;
+constexpr std::uint32_t LsmTag = 34412;
+constexpr std::uint32_t MetaMorphPlanesTag = 33629; // one value for each plane
 
-constexpr double MillimetersPerInch = 25.4;
-constexpr double MillimetersPerCentimeter = 10;
-
-TiffFile
-OpenQuietly(const std::string & path, const char * mode)
+TiffStack
+ReadStack(const TiffFile & file, const std::string & path, const Request & request)
 {
-  TIFFSetErrorHandler(nullptr);
-  TIFFSetWarningHandler(nullptr);
-  return { TIFFOpen(path.c_str(), mode), &TIFFClose };
-}
-
-template <typename TValue>
-TValue
-GetField(TIFF * file, std::uint32_t tag, TValue otherwise)
-{
-  TValue value = otherwise;
-  return TIFFGetField(file, tag, &value) == 1 ? value : otherwise;
-}
-
-/** How a page stores its pixels. */
-struct PageLayout
-{
-  explicit PageLayout(TIFF * file)
-    : width(GetField<std::uint32_t>(file, TIFFTAG_IMAGEWIDTH, 0))
-    , height(GetField<std::uint32_t>(file, TIFFTAG_IMAGELENGTH, 0))
-    , samples(GetField<std::uint16_t>(file, TIFFTAG_SAMPLESPERPIXEL, 1))
-    , bits(GetField<std::uint16_t>(file, TIFFTAG_BITSPERSAMPLE, 1))
-    , format(GetField<std::uint16_t>(file, TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT))
-    , planes(GetField<std::uint16_t>(file, TIFFTAG_PLANARCONFIG, 0) == PLANARCONFIG_SEPARATE ? samples : 1)
-  {}
-
-  bool
-  operator==(const PageLayout & other) const
+  if (const std::string block = file.GetPrivateField(LsmTag); !block.empty())
   {
-    return std::tie(width, height, samples, bits, format, planes) ==
-           std::tie(other.width, other.height, other.samples, other.bits, other.format, other.planes);
+    return ParseLsm(block);
   }
-
-  std::size_t width;
-  std::size_t height;
-  unsigned    samples;
-  unsigned    bits;
-  unsigned    format;
-  unsigned    planes;
-};
-
-/** Copies a row of samples. Those of under 8 bits are widened to a byte. */
-void
-CopySamples(const unsigned char * from, std::size_t count, unsigned bits, unsigned char * to)
-{
-  if (bits >= 8)
+  const PageLayout & first = file.GetPages()[0].layout;
+  TiffStack          stack = ParseTiffDescription(
+    file.GetField(TIFFTAG_IMAGEDESCRIPTION, ""), path, { first.width, first.height, first.samples }, request);
+  if (const std::size_t planes = file.GetPrivateField(MetaMorphPlanesTag).size(); planes > 1 && stack.axes.empty())
   {
-    std::memcpy(to, from, count * bits / 8);
+    stack.axes = { { 'Z', planes } };
+    stack.mayBeOneDirectory = true;
+  }
+  return stack;
+}
+
+/** Where the description does not say, the planes are the pages that are not thumbnails. */
+void
+AssignPages(const TiffFile & file, const std::string & path, TiffStack & stack)
+{
+  const std::size_t stated = stack.CountPlanes();
+  if (stack.mayBeOneDirectory && file.HoldsBarePlanes(stated))
+  {
+    stack.pages[0] = { path, 0, stated };
     return;
   }
-  for (std::size_t i = 0; i < count; ++i)
+  const std::vector<TiffPage> & pages = file.GetPages();
+  std::size_t                   count = 0;
+  for (std::size_t page = 0; page < pages.size(); ++page)
   {
-    to[i] = (from[i * bits / 8] >> (8 - bits - i * bits % 8)) & ((1U << bits) - 1);
+    if (pages[page].layout == pages[0].layout)
+    {
+      stack.pages[count++] = { path, page, 1 };
+    }
+    else if (!pages[page].isThumbnail)
+    {
+      throw BadInput("its pages differ in size or type, so they are not one stack");
+    }
   }
+  if (count < stated)
+  {
+    throw BadInput(Text(TruncatedMessage, ": it has ", count, " of its ", stated, " pages"));
+  }
+  // More was appended in the same manner: slices to slices, or volumes to a volume.
+  const bool hasSlices = stack.GetLength('Z') > 1 || stack.GetLength('T') > 1 || stack.sampleKind == 'Z';
+  stack.axes.push_back({ hasSlices ? 'T' : 'Z', count / stated });
+  if (count % stated != 0)
+  {
+    stack.warnings.push_back(Text("its last ", count % stated, " pages are not in its description, and were left out"));
+  }
+}
+
+void
+ReadSpacing(const TiffFile & file, TiffStack stack, ImageHeader & header)
+{
+  const auto                 tagged = file.GetField<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
+  const std::array<float, 2> resolution{ file.GetField(TIFFTAG_XRESOLUTION, 0.0F),
+                                         file.GetField(TIFFTAG_YRESOLUTION, 0.0F) };
+  // Picture editors write these whatever the picture shows.
+  const bool isPrintSize =
+    tagged == RESUNIT_INCH && (resolution[0] == 72 || resolution[0] == 96 || resolution[0] == 300);
+  // ImageJ's own unit overrules inches, which are TIFF's default.
+  const bool isInOwnUnit =
+    tagged == RESUNIT_NONE || (tagged == RESUNIT_INCH && !stack.unit.empty() && stack.unit != "in");
+  const char * tagUnit = tagged == RESUNIT_INCH ? "in" : "cm";
+  if (stack.spacing[0] == 0 && (isInOwnUnit ? !stack.unit.empty() : !isPrintSize))
+  {
+    // In single precision, so that 25.4 dots an inch are 1 mm exactly.
+    const auto scale = static_cast<float>(isInOwnUnit ? 1 : GetUnitRatio(tagUnit, "mm"));
+    for (unsigned axis = 0; axis < 2; ++axis)
+    {
+      stack.spacing[axis] = resolution[axis] > 0 ? scale / resolution[axis] * stack.unitScales[axis] : 0;
+    }
+    if (!isInOwnUnit && resolution[0] > 0)
+    {
+      stack.spacing[2] *= GetUnitRatio(IsLength(stack.unit) ? stack.unit : tagUnit, "mm");
+      stack.unit = "mm";
+    }
+  }
+  stack.spacing[2] *= stack.unitScales[2];
+  for (unsigned axis = 0; axis < 3; ++axis)
+  {
+    header.hasSpacing[axis] = stack.spacing[axis] > 0;
+    header.geometry.spacing[axis] = header.hasSpacing[axis] ? stack.spacing[axis] : 1;
+  }
+  header.geometry.unit = header.hasSpacing[0] || header.hasSpacing[2] ? stack.unit : "";
 }
 
 class TiffReader : public ImageReader
 {
 public:
-  explicit TiffReader(const std::string & path)
-    : m_File(OpenOrThrow(path))
-    , m_Layout(m_File.get())
-    , m_Description(ParseTiffDescription(GetField(m_File.get(), TIFFTAG_IMAGEDESCRIPTION, ""), m_Layout.samples))
+  TiffReader(const std::string & path, const Request & request)
+    : m_Path(path)
   {
-    ReadType();
-    ReadGreyPalette();
-    ReadSpacing();
-    FindPages();
+    m_Stack = ReadStack(GetFile(path), path, request);
+    if (m_Stack.pages.empty())
+    {
+      AssignPages(GetFile(path), path, m_Stack);
+    }
+    const auto        isHere = [&path](const auto & pair) { return pair.second.path == path; };
+    const auto        here = std::find_if(m_Stack.pages.begin(), m_Stack.pages.end(), isHere);
+    const TiffPages & typical = (here != m_Stack.pages.end() ? here : m_Stack.pages.begin())->second;
+    TiffFile &        file = GetFile(typical.path);
+    file.SelectPage(typical.first);
+    m_Layout = file.GetPages()[typical.first].layout;
+    m_Greys = file.GetGreyPalette();
+    header.warnings = m_Stack.warnings;
+    header.spansFiles = !std::all_of(m_Stack.pages.begin(), m_Stack.pages.end(), isHere);
+    ReadSpacing(file, m_Stack, header);
+    ReadSize(file, request);
   }
 
   Samples
   Read(const Stretch & stretch) override
   {
-    const std::size_t pixels = m_Layout.width * m_Layout.height;
-    const std::size_t sampleSize = GetSampleSize(header.type);
-    const std::size_t pages = m_Description.channels;
-    const std::size_t depth = header.geometry.size[2];
-    const std::size_t c = pages > 1 ? stretch.channel : 0;
-    if (header.volumes > 1 && !m_Description.timeVariesSlowest)
+    const std::size_t index = m_Stack.GetPlane(stretch.channel, stretch.z, stretch.volume);
+    auto & [plane, bytes] = m_Decoded[stretch.channel / (m_Stack.axes[0].kind == 'C' ? m_Samples : 1)];
+    if (!bytes || plane != index / m_Samples)
     {
-      throw BadInput("its frames are interleaved; save it with time as the last axis, or each frame as a file");
-    }
-    const std::size_t page = stretch.volume * pages * depth +
-                             (m_Description.channelsVaryFastest ? stretch.z * pages + c : c * depth + stretch.z);
-    auto & [number, bytes] = m_Decoded[c];
-    if (!bytes || number != page)
-    {
-      bytes.reset(new unsigned char[pixels * m_Layout.samples * sampleSize]); // not filled: the file may be far shorter
-      ReadPage(number = page, bytes.get());
-      std::for_each_n(bytes.get(), m_Greys.empty() ? 0 : pixels, [this](auto & index) { index = m_Greys[index]; });
+      bytes.reset();
+      bytes = ReadPlane(plane = index / m_Samples);
     }
     const std::size_t stride = m_Layout.samples / m_Layout.planes;
-    const std::size_t first = stretch.first * stride + (stretch.channel - c) * (stride > 1 ? 1 : pixels);
-    return { &bytes[first * sampleSize], header.type, stride };
+    const std::size_t first =
+      stretch.first * stride + index % m_Samples * (stride > 1 ? 1 : m_Layout.width * m_Layout.height);
+    const SampleType type = m_Layout.GetType();
+    return { &bytes[first * GetSampleSize(type)], type, stride, 1, m_Stack.intercept };
   }
 
 private:
-  static TiffFile
-  OpenOrThrow(const std::string & path)
-  {
-    TiffFile file = OpenQuietly(path, "rm");
-    RequireSound(file != nullptr);
-    return file;
-  }
-
+  /** From here on, the samples of a page are the stack's first axis. */
   void
-  ReadType()
+  ReadSize(const TiffFile & file, const Request & request)
   {
-    const unsigned bits = m_Layout.bits;
-    const auto     type = FindSampleType(
-      (bits + 7) / 8, m_Layout.format == SAMPLEFORMAT_INT && bits >= 8, m_Layout.format == SAMPLEFORMAT_IEEEFP);
-    if (!type || (bits & (bits - 1)) != 0 || m_Layout.format > SAMPLEFORMAT_VOID)
+    const auto photometric = file.GetField<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+    const bool isStated = m_Stack.sampleKind != 0;
+    const bool isRgb = (photometric == PHOTOMETRIC_RGB || photometric == PHOTOMETRIC_YCBCR) && !isStated;
+    const bool mayBePlanes = isRgb && m_Layout.planes > 1;
+    const bool dropsAlpha = file.HasAlpha() && m_Layout.samples > 1 && !isStated && !(mayBePlanes && request.channel);
+    m_Samples = m_Layout.samples - (dropsAlpha ? 1 : 0);
+    header.isColor = isRgb && m_Stack.GetLength('C') == 1;
+    if (mayBePlanes && !request.channel)
     {
-      throw BadInput(Text("its ", bits, "-bit samples are of an unusual type; save it with 8, 16 or 32 bits"));
+      header.warnings.push_back(
+        Text("its ", m_Layout.planes, " planes are tagged as colour, and were read as the channels") +
+        " red, green and blue" + (dropsAlpha ? ", without the fourth" : "") +
+        "; --channel picks one. If they are slices, " + "save it as grey (in tifffile, photometric='minisblack')");
     }
-    const auto compression = GetField<std::uint16_t>(m_File.get(), TIFFTAG_COMPRESSION, COMPRESSION_NONE);
-    const auto photometric = GetField<std::uint16_t>(m_File.get(), TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
-    if (TIFFIsCODECConfigured(compression) == 0 ||
-        (photometric == PHOTOMETRIC_YCBCR && compression != COMPRESSION_JPEG))
-    {
-      throw BadInput("its compression or colour coding is not supported; save it as plain grey or RGB");
-    }
-    if (m_Description.channels > 1 && m_Layout.samples > 1)
-    {
-      throw BadInput("it has several channels that are each in colour; save one of them");
-    }
-    std::uint16_t   extraCount = 0;
-    std::uint16_t * extraKinds = nullptr;
-    TIFFGetField(m_File.get(), TIFFTAG_EXTRASAMPLES, &extraCount, &extraKinds);
-    const bool hasAlpha = extraCount > 0 && extraKinds[extraCount - 1] != EXTRASAMPLE_UNSPECIFIED;
-    header.type = *type;
-    header.isColor = photometric == PHOTOMETRIC_RGB || photometric == PHOTOMETRIC_YCBCR;
-    header.channels = m_Description.channels * (m_Layout.samples - (hasAlpha ? 1 : 0));
-  }
-
-  /** A coloured palette is only a way to display the values, as in ImageJ. A grey one gives them. */
-  void
-  ReadGreyPalette()
-  {
-    std::uint16_t * red = nullptr;
-    std::uint16_t * green = nullptr;
-    std::uint16_t * blue = nullptr;
-    if (m_Layout.bits > 8 || TIFFGetField(m_File.get(), TIFFTAG_COLORMAP, &red, &green, &blue) != 1)
-    {
-      return;
-    }
-    std::uint16_t * const end = red + (std::size_t{ 1 } << m_Layout.bits);
-    if (std::equal(red, end, green) && std::equal(red, end, blue))
-    {
-      std::transform(red, end, std::back_inserter(m_Greys), [](std::uint16_t grey) { return grey >> 8; });
-    }
-  }
-
-  void
-  ReadSpacing()
-  {
-    Geometry &                  geometry = header.geometry;
-    const auto                  unit = GetField<std::uint16_t>(m_File.get(), TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
-    const std::array<double, 2> resolution{ GetField(m_File.get(), TIFFTAG_XRESOLUTION, 0.0F),
-                                            GetField(m_File.get(), TIFFTAG_YRESOLUTION, 0.0F) };
-    // Picture editors write these whatever the picture shows.
-    const bool isPrintSize =
-      unit == RESUNIT_INCH && (resolution[0] == 72 || resolution[0] == 96 || resolution[0] == 300);
-    const bool   isKnown = unit == RESUNIT_NONE ? !m_Description.unit.empty() : !isPrintSize;
-    const double scale =
-      unit == RESUNIT_NONE ? 1 : (unit == RESUNIT_INCH ? MillimetersPerInch : MillimetersPerCentimeter);
-    const bool isAllInDescription = m_Description.spacing[0] > 0;
-    for (unsigned axis = 0; axis < 3; ++axis)
-    {
-      if (m_Description.spacing[axis] > 0)
-      {
-        geometry.spacing[axis] = m_Description.spacing[axis] * (isAllInDescription ? 1 : scale);
-      }
-      else if (axis < 2 && isKnown && resolution[axis] > 0)
-      {
-        // In single precision, so that 25.4 dots an inch are 1 mm exactly.
-        geometry.spacing[axis] = static_cast<float>(scale) / static_cast<float>(resolution[axis]);
-      }
-    }
-    geometry.unit = isAllInDescription || unit == RESUNIT_NONE ? m_Description.unit : "";
-  }
-
-  void
-  FindPages()
-  {
-    TIFF * const file = m_File.get();
-    for (;;)
-    {
-      const bool isThumbnail = (GetField<std::uint32_t>(file, TIFFTAG_SUBFILETYPE, 0) & FILETYPE_REDUCEDIMAGE) != 0;
-      if (PageLayout(file) == m_Layout)
-      {
-        m_Pages.push_back(TIFFCurrentDirOffset(file));
-      }
-      else if (!isThumbnail)
-      {
-        throw BadInput("its pages differ in size or type, so they are not one stack");
-      }
-      if (TIFFLastDirectory(file) != 0)
-      {
-        break;
-      }
-      RequireSound(TIFFReadDirectory(file) != 0);
-    }
-    if (m_Pages.size() < std::max(m_Description.pages, m_Description.channels))
-    {
-      throw BadInput(Text(TruncatedMessage, ": it has ", m_Pages.size(), " of its ", m_Description.pages, " pages"));
-    }
-    header.volumes = m_Description.volumes;
-    header.geometry.size = { m_Layout.width,
-                             m_Layout.height,
-                             m_Pages.size() / m_Description.channels / header.volumes };
+    m_Stack.axes.insert(m_Stack.axes.begin(), { isStated ? m_Stack.sampleKind : 'C', m_Samples });
+    m_Stack.intercept = m_Layout.GetType() == SampleType::UInt16 ? m_Stack.intercept : 0;
+    RequireSound(m_Stack.CountPlanes() < 1U << 31);
+    header.type = m_Stack.intercept != 0 ? SampleType::Int16 : m_Layout.GetType();
+    header.channels = m_Stack.GetLength('C');
+    header.volumes = m_Stack.GetLength('T');
+    header.geometry.size = { m_Layout.width, m_Layout.height, m_Stack.GetLength('Z') };
     header.geometry.storedDimension = header.geometry.size[2] > 1 ? 3 : 2;
   }
 
-  /** A strip is read as a tile as wide as the page. */
-  void
-  ReadPage(std::size_t page, unsigned char * pixels)
+  /** Only a few are kept open. */
+  TiffFile &
+  GetFile(const std::string & path)
   {
-    TIFF * const file = m_File.get();
-    RequireSound(TIFFSetSubDirectory(file, m_Pages[page]) != 0);
-    if (GetField<std::uint16_t>(file, TIFFTAG_COMPRESSION, 0) == COMPRESSION_JPEG)
+    if (constexpr std::size_t most = 16; m_Files.size() >= most && m_Files.count(path) == 0)
     {
-      TIFFSetField(file, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+      m_Files.clear();
     }
-    const auto [width, height] = std::pair(m_Layout.width, m_Layout.height);
-    const bool        isTiled = TIFFIsTiled(file) != 0;
-    const std::size_t tileWidth = GetField<std::uint32_t>(file, TIFFTAG_TILEWIDTH, width);
-    const std::size_t tileHeight =
-      GetField<std::uint32_t>(file, isTiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, height);
-    const std::size_t samples = m_Layout.samples / m_Layout.planes;
-    const std::size_t rowBytes = (tileWidth * samples * m_Layout.bits + 7) / 8;
-    const std::size_t bytesPerPixel = samples * GetSampleSize(header.type);
-
-    const std::unique_ptr<unsigned char[]> tile(new unsigned char[rowBytes * std::min(tileHeight, height)]);
-    std::uint32_t                          tileNumber = 0;
-    for (std::size_t plane = 0; plane < m_Layout.planes; ++plane)
+    if (!std::filesystem::is_regular_file(path))
     {
-      for (std::size_t top = 0; top < height; top += tileHeight)
-      {
-        const std::size_t rows = std::min(tileHeight, height - top);
-        const auto        wanted = static_cast<tmsize_t>(rows * rowBytes);
-        for (std::size_t left = 0; left < width; left += tileWidth)
-        {
-          RequireSound((isTiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(file, tileNumber++, tile.get(), wanted) ==
-                       wanted);
-          for (std::size_t row = 0; row < rows; ++row)
-          {
-            CopySamples(&tile[row * rowBytes],
-                        std::min(tileWidth, width - left) * samples,
-                        m_Layout.bits,
-                        pixels + ((plane * height + top + row) * width + left) * bytesPerPixel);
-          }
-        }
-      }
+      throw BadInput("some of its planes are in " + Quoted(path) + ", which is missing");
     }
+    return NamingPart(path, path != m_Path, [&] { return m_Files.try_emplace(path, path); }).first->second;
   }
 
-  TiffFile                   m_File;
-  PageLayout                 m_Layout;
-  TiffDescription            m_Description;
-  std::vector<toff_t>        m_Pages;
-  std::vector<unsigned char> m_Greys;
+  std::unique_ptr<unsigned char[]>
+  ReadPlane(std::size_t plane)
+  {
+    auto run = m_Stack.pages.upper_bound(plane);
+    RequireSound(run != m_Stack.pages.begin());
+    const auto & [firstPlane, pages] = *--run;
+    RequireSound(plane - firstPlane < pages.count);
+    TiffFile &        file = GetFile(pages.path);
+    const std::size_t page = pages.first + plane - firstPlane;
+    const bool        isListed = page < file.GetPages().size();
+    RequireSound((isListed || m_Stack.mayBeOneDirectory) && file.GetPages()[isListed ? page : 0].layout == m_Layout);
+    auto bytes = file.Read(page);
+    std::for_each_n(bytes.get(), m_Greys.empty() ? 0 : m_Layout.width * m_Layout.height, [this](auto & index) {
+      index = m_Greys[index];
+    });
+    return bytes;
+  }
 
-  std::map<std::size_t, std::pair<std::size_t, std::unique_ptr<unsigned char[]>>> m_Decoded; // each channel's page
+  std::string                     m_Path;
+  std::map<std::string, TiffFile> m_Files;
+  TiffStack                       m_Stack;
+  PageLayout                      m_Layout{};
+  std::size_t                     m_Samples{ 1 }; // without alpha
+  std::vector<unsigned char>      m_Greys;
+
+  std::map<std::size_t, std::pair<std::size_t, std::unique_ptr<unsigned char[]>>> m_Decoded; // each channel's plane
 };
 
-/** In ImageJ's manner, which is the usual way to give the spacing between slices. */
+/** In ImageJ's manner, which is the usual way to give the spacing between slices. Millimetres become centimetres, which
+ * TIFF itself has a tag for. */
 void
 SetSpacingFields(TIFF * file, const Geometry & geometry, bool isFirstPage)
 {
@@ -300,20 +226,17 @@ SetSpacingFields(TIFF * file, const Geometry & geometry, bool isFirstPage)
   {
     return;
   }
-  const double scale = geometry.unit.empty() ? MillimetersPerCentimeter : 1;
-  TIFFSetField(file, TIFFTAG_RESOLUTIONUNIT, geometry.unit.empty() ? RESUNIT_CENTIMETER : RESUNIT_NONE);
+  const bool        isMillimeters = geometry.unit.empty() || geometry.unit == "mm";
+  const double      scale = isMillimeters ? GetUnitRatio("cm", "mm") : 1;
+  const std::string unit = isMillimeters ? "cm" : (geometry.unit == "um" ? "micron" : geometry.unit);
+  TIFFSetField(file, TIFFTAG_RESOLUTIONUNIT, isMillimeters ? RESUNIT_CENTIMETER : RESUNIT_NONE);
   TIFFSetField(file, TIFFTAG_XRESOLUTION, scale / geometry.spacing[0]);
   TIFFSetField(file, TIFFTAG_YRESOLUTION, scale / geometry.spacing[1]);
   if (isFirstPage)
   {
     // With no count of images, ImageJ follows the pages and does not take their data to be contiguous.
-    const std::string description = Text("ImageJ=1.11a\nslices=",
-                                         geometry.size[2],
-                                         "\nunit=",
-                                         geometry.unit.empty() ? "cm" : geometry.unit,
-                                         "\nspacing=",
-                                         geometry.spacing[2] / scale,
-                                         "\n");
+    const std::string description = Text("ImageJ=1.11a\nslices=", geometry.size[2], "\nunit=", unit) +
+                                    Text("\nspacing=", std::setprecision(10), geometry.spacing[2] / scale, "\n");
     TIFFSetField(file, TIFFTAG_IMAGEDESCRIPTION, description.c_str());
   }
 }
@@ -341,10 +264,16 @@ SetPageFields(TIFF * file, const ImageHeader & header)
 
 } // namespace
 
-Reader
-OpenTiff(const std::string & path)
+std::string
+ReadTiffDescription(const std::string & path)
 {
-  return std::make_unique<TiffReader>(path);
+  return TiffFile(path).GetField(TIFFTAG_IMAGEDESCRIPTION, "");
+}
+
+Reader
+OpenTiff(const std::string & path, const Request & request)
+{
+  return std::make_unique<TiffReader>(path, request);
 }
 
 void
@@ -353,7 +282,7 @@ WriteTiff(const std::string & path, const OutputImage & image)
   constexpr std::size_t classicLimit = std::size_t{ 3 } << 30;
   const auto [width, height, pages] = image.geometry.size;
   const std::size_t pageBytes = GetSliceBytes(image);
-  const TiffFile    file = OpenQuietly(path, pageBytes * pages < classicLimit ? "w" : "w8");
+  const TiffHandle  file = OpenQuietly(path, pageBytes * pages < classicLimit ? "w" : "w8");
   CheckWrite(file != nullptr);
   for (std::size_t z = 0; z < pages; ++z)
   {

@@ -7,15 +7,61 @@
 namespace topoflow::detail::io
 {
 
-void
-WriteImage(const std::string & path, const OutputImage & image, Session & session)
+namespace
 {
-  // In the order of Format.
-  constexpr std::array writers{ WriteNifti, WriteNrrd, WriteMetaImage, WriteTiff, WritePng };
+
+/** NRRD and TIFF can name any unit, and NIfTI micrometres. The other formats are taken to be in millimetres. */
+std::string
+ChooseUnit(Format format, const std::string & unit)
+{
+  if (format == Format::Nrrd || format == Format::Tiff)
+  {
+    return unit;
+  }
+  return format == Format::Nifti && GetUnitRatio(unit, "mm") < 1 ? "um" : "mm";
+}
+
+template <typename TValue>
+OutputImage
+ViewRaster(const Raster<TValue> & image, SampleType type)
+{
+  OutputImage output;
+  output.geometry = image.geometry;
+  output.type = type;
+  output.channels = image.channels;
+  output.isColor = image.channels == 3 && type == SampleType::UInt8;
+  output.read = [&image, type, bytes = std::vector<char>()](std::size_t first, std::size_t count) mutable {
+    return ConvertTo(type, &image.values[first * image.channels], count * image.channels, bytes);
+  };
+  return output;
+}
+
+} // namespace
+
+void
+WriteImage(const std::string & path, OutputImage image, Session & session)
+{
   CheckImageOutput(path, image.geometry, image.type, image.channels);
-  session.GetOutputs().WriteFile(path, [&](const std::string & temporary) {
-    writers[static_cast<std::size_t>(GetOutputFormat(path))](temporary, image);
-  });
+  image.geometry = ConvertUnit(image.geometry, ChooseUnit(GetOutputFormat(path), image.geometry.unit));
+  session.GetOutputs().WriteFile(path, [&image](const std::string & temporary) { WriteFile(temporary, image); });
+}
+
+void
+WriteDisplacements(const std::string & path, Raster<double> field, Session & session)
+{
+  // ITK converts a NIfTI file's grid to millimetres, and not its vectors. NIfTI's own kind of field is in RAS.
+  const Format      format = GetOutputFormat(path);
+  const std::string unit = format == Format::Nifti ? "mm" : ChooseUnit(format, field.geometry.unit);
+  const double      scale = GetUnitRatio(field.geometry.unit, unit);
+  const bool        isRas = format == Format::Nifti && field.channels == 3;
+  for (std::size_t i = 0; i < field.values.size(); ++i)
+  {
+    field.values[i] *= isRas && i % 3 < 2 ? -scale : scale;
+  }
+  field.geometry = ConvertUnit(field.geometry, unit);
+  OutputImage output = ViewRaster(field, SampleType::Float64);
+  output.isDisplacement = isRas;
+  WriteImage(path, output, session);
 }
 
 void
@@ -46,16 +92,7 @@ template <typename TValue>
 void
 WriteImage(const std::string & path, const Raster<TValue> & image, SampleType type, Session & session)
 {
-  OutputImage output;
-  output.geometry = image.geometry;
-  output.type = type;
-  output.channels = image.channels;
-  output.isColor = image.channels == 3 && type == SampleType::UInt8;
-  std::vector<char> bytes;
-  output.read = [&](std::size_t first, std::size_t count) {
-    return ConvertTo(type, &image.values[first * image.channels], count * image.channels, bytes);
-  };
-  WriteImage(path, output, session);
+  WriteImage(path, ViewRaster(image, type), session);
 }
 
 template void

@@ -18,7 +18,11 @@ CheckImageOutput(const std::string & path,
 
 /** Writes one of the session's outputs, in the format of its extension. */
 void
-WriteImage(const std::string & path, const OutputImage & image, Session & session);
+WriteImage(const std::string & path, OutputImage image, Session & session);
+
+/** Writes vectors in LPS, in the unit of their grid, so that ITK and 3D Slicer load them as a transform. */
+void
+WriteDisplacements(const std::string & path, Raster<double> field, Session & session);
 
 /** Writes a raster of std::uint8_t, Label, float or double, converted to `type`. */
 template <typename TValue>

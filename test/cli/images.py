@@ -6,6 +6,8 @@ import SimpleITK as sitk
 from scipy.spatial.transform import Rotation
 
 SHAPE = (12, 18, 22)
+STREAMED_SHAPE = (12, 36, 44)  # large enough to be cut in tiles
+TIGHT_LIMIT = ("--memory-limit", 0.6)
 SPACING = (0.8, 1.25, 2.0)
 ORIGIN = (-31.5, 12.25, 7.0)
 OBLIQUE = Rotation.from_euler("xyz", [12, -20, 31], degrees=True).as_matrix()
@@ -69,6 +71,11 @@ def assert_reads_as(topoflow, path, cost, voxel_volume, *flags):
     np.testing.assert_array_equal(load("read.nrrd"), cost < 0)
     np.testing.assert_allclose(report["energy"], cost[cost < 0].sum(dtype=float) * voxel_volume, rtol=1e-5)
     return report
+
+
+def assert_reads_whole_and_streamed(topoflow, path, cost, voxel_volume, *flags):
+    assert assert_reads_as(topoflow, path, cost, voxel_volume, *flags, *TIGHT_LIMIT)["streamed"]
+    return assert_reads_as(topoflow, path, cost, voxel_volume, *flags)
 
 
 def read_as_labels(topoflow, path, shape, *flags):

@@ -152,11 +152,9 @@ def test_axes_that_span_no_volume_are_refused(refusal):
     assert "singular" in refusal("in.nii")
 
 
-def test_complex_voxels_and_nifti_2_are_refused(refusal):
+def test_complex_voxels_are_refused(refusal):
     assert "real numbers" in refusal(save_nifti("in.nii", COST.astype(np.complex64)))
     assert "real numbers" in refusal(save("in.nrrd", COST.astype(np.complex64)))
-    nibabel.Nifti2Image(COST.T, np.eye(4)).to_filename("in.nii")
-    assert "NIfTI-2" in refusal("in.nii")
 
 
 def test_costs_in_colour_are_refused(refusal):
@@ -190,11 +188,11 @@ def test_a_bad_flag_is_named(refusal, flags, cause):
     assert cause in refusal(save("in.nii", COST), *flags)
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("in.nhdr", "utf-8-sig"), ("in.nhdr", "utf-16"), ("in.mhd", "utf-16")])
-def test_a_header_that_an_editor_saved_as_unicode_is_explained(refusal, name, encoding):
+@pytest.mark.parametrize("name", ["in.nhdr", "in.mhd"])
+def test_a_decimal_comma_in_a_header_is_refused(refusal, name):
     header = Path(save(name, COST))
-    header.write_text(header.read_text(), encoding=encoding)
-    assert "byte-order mark" in refusal(name)
+    header.write_text(header.read_text().replace("1.25", "1,25").replace("12.25", "12,25"))
+    assert f"cannot read '{name}'" in refusal(name)
 
 
 def test_a_bmp_that_claims_more_rows_than_it_has_is_refused(refusal):
@@ -203,13 +201,3 @@ def test_a_bmp_that_claims_more_rows_than_it_has_is_refused(refusal):
     content[22:26] = struct.pack("<i", 5000)
     Path("in.bmp").write_bytes(content)
     assert "truncated" in refusal("in.bmp")
-
-
-def test_a_nrrd_field_without_a_line_break_is_not_dropped_in_silence(topoflow, refusal):
-    Path("in.raw").write_bytes(bytes(4))
-    header = "NRRD0004\ntype: uchar\ndimension: 2\nsizes: 2 2\nencoding: raw\ndata file: in.raw\nspacings: 2 3"
-    Path("in.nhdr").write_text(header)
-    assert "no line break" in refusal("in.nhdr")
-    Path("in.nhdr").write_text(header + "\n# a comment needs none")
-    topoflow("cut", "in.nhdr", "out.nii")
-    assert nibabel.load("out.nii").header.get_zooms() == (2, 3)

@@ -6,10 +6,22 @@ import numpy as np
 import pydicom
 import pytest
 import SimpleITK as sitk
-from images import OBLIQUE, ORIGIN, SPACING, assert_reads_as, assert_same_geometry, blob, costs, load, to_image
+from images import (
+    OBLIQUE,
+    ORIGIN,
+    SPACING,
+    STREAMED_SHAPE,
+    assert_reads_as,
+    assert_reads_whole_and_streamed,
+    assert_same_geometry,
+    blob,
+    costs,
+    load,
+    to_image,
+)
 from pydicom import uid
 
-COST = costs() * 0.5
+COST = costs(STREAMED_SHAPE) * 0.5
 VOLUME = np.prod(SPACING)
 
 
@@ -48,7 +60,16 @@ def save_series(folder, cost=COST, number=3, description="T1 mprage", syntax=uid
     return paths
 
 
-@pytest.mark.parametrize("syntax", [uid.ExplicitVRLittleEndian, uid.ImplicitVRLittleEndian, uid.RLELossless])
+def edit(path, **values):
+    data = pydicom.dcmread(path)
+    data.update(values)
+    data.save_as(path)
+
+
+@pytest.mark.parametrize(
+    "syntax",
+    [uid.ExplicitVRLittleEndian, uid.ImplicitVRLittleEndian, uid.RLELossless, uid.DeflatedExplicitVRLittleEndian],
+)
 def test_a_series_is_sorted_by_position_and_rescaled(topoflow, syntax):
     save_series("scan", syntax=syntax)
     assert assert_reads_as(topoflow, "scan", COST, VOLUME)["warnings"] == []
@@ -94,15 +115,93 @@ def test_a_tilted_gantry_brings_a_warning(topoflow):
     assert "skewed (not orthonormal) by 14 degrees" in topoflow("cut", "scan", "out.nii").stderr
 
 
-def test_a_missing_slice_is_refused(topoflow):
-    save_series("scan")[5].unlink()
-    assert "slice missing" in topoflow.refuses("cut", "scan", "out.nrrd")
+def test_missing_slices_are_interpolated_with_a_warning(topoflow):
+    paths = save_series("scan")
+    expected = COST.copy()
+    for z in (2, 7):
+        paths[z].unlink()
+        expected[z] = (COST[z - 1] + COST[z + 1]) / 2
+    (warning,) = assert_reads_whole_and_streamed(topoflow, "scan", expected, VOLUME)["warnings"]
+    assert "vary from 2 to 4 mm" in warning
+    assert_same_geometry("read.nrrd", to_image(COST))
 
 
-def test_a_time_series_is_refused(topoflow):
-    save_series("scan/first")
-    save_series("scan/second")
+@pytest.mark.parametrize("heights", [[0, 2, 4, 6, 9.5, 13, 16.5, 20], [0, 2, 4.1, 6, 8, 10.1, 12, 14]])
+def test_gaps_that_vary_at_all_are_resampled(topoflow, heights):
+    Path("scan").mkdir()
+    for z in heights:
+        values = np.full(COST[0].shape, 10 * z - 105.5)
+        make_slice(values, ORIGIN + z * OBLIQUE[:, 2], 3, "").save_as(f"scan/{z}.dcm", enforce_file_format=True)
+    ramp = 10 * np.arange(0, heights[-1] + 1, 2.0) - 105.5
+    expected = np.broadcast_to(ramp[:, None, None], (len(ramp), *COST[0].shape))
+    assert "resampled" in assert_reads_as(topoflow, "scan", expected, VOLUME)["warnings"][0]
+
+
+def test_a_slice_that_lies_to_one_side_is_moved_into_line(topoflow):
+    path = save_series("scan")[5]
+    position = ORIGIN + OBLIQUE @ [3 * SPACING[0], 0, 5 * SPACING[2]]
+    make_slice(np.roll(COST[5], -3, 1), position, 3, "T1 mprage").save_as(path, enforce_file_format=True)
+    assert "resampled" in topoflow("cut", "scan", "out.nrrd", "--boundary-weight", 0).stderr
+    np.testing.assert_array_equal(load("out.nrrd")[..., 3:], COST[..., 3:] < 0)
+
+
+def test_a_time_series_needs_a_volume_and_is_ordered_by_its_numbers(topoflow):
+    for folder, cost, first in [("scan/a", COST, 100), ("scan/b", -COST, 1)]:
+        for z, path in enumerate(save_series(folder, cost)):
+            edit(path, InstanceNumber=first + z)
     assert "time series" in topoflow.refuses("cut", "scan", "out.nrrd")
+    assert_reads_whole_and_streamed(topoflow, "scan", COST, VOLUME, "--volume", 1)
+
+
+def test_volumes_that_lack_slices_are_told_apart_by_their_tags_or_refused(topoflow):
+    early, late = save_series("scan/a", -COST), save_series("scan/b")
+    early.pop(0).unlink()
+    assert "which volume" in topoflow.refuses("cut", "scan", "out.nrrd", "--volume", 1)
+    for path in early + late:
+        edit(path, EchoTime=10 if path in early else 20)
+    assert_reads_as(topoflow, "scan", COST, VOLUME, "--volume", 1)
+    assert_reads_as(topoflow, "scan", -COST[1:], VOLUME, "--volume", 0)
+
+
+def test_volumes_that_follow_the_patient_are_not_one_tall_stack(topoflow):
+    for number, cost in enumerate([-COST, COST]):
+        for z, path in enumerate(save_series(f"scan/{number}", cost)):
+            position = ORIGIN + OBLIQUE[:, 2] * (SPACING[2] * z + 0.25 * (number - 1))
+            edit(path, AcquisitionNumber=number, ImagePositionPatient=[f"{x:.6f}" for x in position])
+    assert_reads_as(topoflow, "scan", COST, VOLUME, "--volume", 1)
+    assert_same_geometry("read.nrrd", to_image(COST))
+
+
+def test_acquisitions_that_interleave_are_one_volume(topoflow):
+    for z, path in enumerate(save_series("scan")):
+        edit(path, AcquisitionNumber=z % 2)
+    assert not assert_reads_as(topoflow, "scan", COST, VOLUME)["warnings"]
+
+
+def test_a_copy_of_a_file_is_read_once(topoflow):
+    Path("scan/copy").write_bytes(save_series("scan")[3].read_bytes())
+    assert "twice" in assert_reads_as(topoflow, "scan", COST, VOLUME)["warnings"][0]
+
+
+def test_a_secondary_capture_is_placed_like_any_other(topoflow):
+    for path in save_series("scan"):
+        edit(path, SOPClassUID=uid.SecondaryCaptureImageStorage)
+    assert_reads_whole_and_streamed(topoflow, "scan", COST, VOLUME)
+    assert_same_geometry("read.nrrd", to_image(COST))
+
+
+def test_slices_without_positions_are_stacked_by_number_with_a_warning(topoflow):
+    for z, path in enumerate(save_series("scan")):
+        edit(path, InstanceNumber=z + 1, ImagePositionPatient=None)
+    assert "no positions" in assert_reads_as(topoflow, "scan", COST, SPACING[0] * SPACING[1] * 5)["warnings"][0]
+
+
+def test_files_without_a_preamble_or_an_extension_are_found(topoflow):
+    for path in save_series("scan"):
+        data = pydicom.dcmread(path)
+        data.preamble, data.file_meta = None, pydicom.dataset.FileMetaDataset()
+        data.save_as(path, implicit_vr=True, little_endian=True)
+    assert_reads_as(topoflow, "scan", COST, VOLUME)
 
 
 @pytest.mark.parametrize("syntax", [uid.ExplicitVRLittleEndian, uid.RLELossless])

@@ -10,7 +10,9 @@ import pytest
 import SimpleITK as sitk
 from images import (
     SPACING,
+    STREAMED_SHAPE,
     assert_reads_as,
+    assert_reads_whole_and_streamed,
     assert_same_geometry,
     blob,
     costs,
@@ -25,7 +27,7 @@ from images import (
 from PIL import Image
 
 VOLUME = np.prod(SPACING)
-COST = costs().astype(np.int16)
+COST = costs(STREAMED_SHAPE).astype(np.int16)
 
 
 @pytest.mark.parametrize("extension", ["nii", "nii.gz", "hdr", "img.gz", "nrrd", "nhdr", "mha", "mhd"])
@@ -203,14 +205,55 @@ def test_spacing_is_supplied_for_a_png(topoflow, flags):
     assert sitk.ReadImage("out.nii.gz").GetSpacing() == (0.5, 3)
 
 
-def test_freesurfer_files_get_advice_on_converting_them(topoflow):
-    nibabel.MGHImage(blob().T.astype(np.uint8), np.eye(4)).to_filename("in.mgz")
-    result = topoflow("topology", "in.mgz", status=None)
-    if result.returncode == 0:  # this ITK has the MGHIO module
-        assert result.stdout == "1 component, 0 handles, 0 cavities\n"
-    else:
-        assert result.returncode == 2
-        assert "mri_convert" in result.stderr
+@pytest.mark.parametrize(("name", "kind"), [("in.mgz", "i2"), ("in.mgh", "f4"), ("in.mgz", "i4")])
+def test_freesurfer_files_are_read_and_written_as_nibabel_does(topoflow, name, kind):
+    affine = nibabel.load(save("in.nii", COST)).affine
+    nibabel.MGHImage(COST.T.astype(kind), affine).to_filename(name)
+    assert_reads_whole_and_streamed(topoflow, name, COST, VOLUME)
+    assert_same_geometry("read.nrrd", to_image(COST))
+    output = name.replace("in", "out")
+    topoflow(
+        "cut", "in.nii", output, "--boundary-weight", 0, "--initial", save("seed.nii", 300 * np.uint16(COST < -80))
+    )
+    assert nibabel.load(output).get_fdata().max() == 300
+    np.testing.assert_allclose(nibabel.load(output).affine, affine, atol=1e-4)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("name", ["in.nii.gz", "in.nii", "in.img"])
+def test_nifti_2_is_read(topoflow, name, order):
+    affine = nibabel.load(save("first.nii", COST)).affine
+    kind = nibabel.Nifti2Pair if name == "in.img" else nibabel.Nifti2Image
+    image = kind(COST.T, affine, kind.header_class(endianness=order), dtype=np.int16)
+    image.header.set_slope_inter(2, 1)
+    image.to_filename(name)
+    assert_reads_whole_and_streamed(topoflow, name, 2 * COST + 1, VOLUME)
+    assert_same_geometry("read.nrrd", to_image(COST))
+
+
+@pytest.mark.parametrize("name", ["in.mrc", "in.vtk", "in.gipl", "in.mnc", "in.h5"])
+def test_the_other_formats_of_itk_are_read_unless_truncated(topoflow, name):
+    save(name, COST, direction=np.eye(3))
+    assert_reads_whole_and_streamed(topoflow, name, COST, VOLUME)
+    Path(name).write_bytes(Path(name).read_bytes()[:-2000])
+    assert f"cannot read '{name}'" in topoflow.refuses("cut", name, "out.nii")
+
+
+def test_minc_is_placed_as_nibabel_places_it(topoflow):
+    source = Path(nibabel.__file__).parent / "tests/data/tiny.mnc"
+    topoflow("segment", source, "out.nii")
+    expected, written = (nibabel.as_closest_canonical(nibabel.load(path)) for path in (source, "out.nii"))
+    np.testing.assert_allclose(written.affine, expected.affine)
+
+
+@pytest.mark.parametrize(("scale", "spacing"), [(1.004, 2), (1.5, 3)])
+def test_an_sform_places_the_image_even_if_its_scale_is_off(topoflow, scale, spacing):
+    image = nibabel.Nifti1Image(COST.T, None)
+    image.set_qform(np.diag([2, 2, 2, 1]), 1)
+    image.set_sform(nibabel.affines.from_matvec(2 * scale * np.eye(3), [40, 50, 60]), 1)
+    image.to_filename("in.nii")
+    assert "sform" in assert_reads_as(topoflow, "in.nii", COST, spacing**3)["warnings"][0]
+    assert sitk.ReadImage("read.nrrd").GetOrigin() == (-40, -50, 60)
 
 
 def test_a_2d_nifti_keeps_its_place_in_space(topoflow):
@@ -245,3 +288,30 @@ def test_a_header_is_read_with_any_white_space_that_its_format_allows(topoflow, 
     header = Path(save(name, COST))
     header.write_bytes(header.read_text().replace(old, new).encode())
     assert_reads_as(topoflow, name, COST, VOLUME)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("name", ["in.nhdr", "in.mhd"])
+def test_a_header_is_read_as_an_editor_saves_it(topoflow, name, encoding):
+    lines = Path(save(name, COST)).read_text().splitlines()
+    lines.sort(key=lambda line: line.startswith(("space origin", "ElementSpacing")))  # after the name of the data
+    Path(name).write_bytes(" \r\n\r\n".join(lines).encode(encoding))
+    assert_reads_whole_and_streamed(topoflow, name, COST, VOLUME)
+    assert_same_geometry("read.nrrd", to_image(COST))
+
+
+def test_voxels_as_text_or_in_many_files_are_read(topoflow):
+    text = " ".join(map(str, COST.ravel())) + "\n"
+    names = [f"z{z}.raw" for z in range(len(COST))]
+    for name, plane in zip(names, COST):
+        plane.astype("<i2").tofile(name)
+    nrrd = "NRRD0004\ntype: short\ndimension: 3\nsizes: 44 36 12\nendian: little\nencoding: "
+    meta = "NDims = 3\nDimSize = 44 36 12\nElementType = MET_SHORT\n"
+    for name, content in {
+        "a.nrrd": f"{nrrd}ascii\n\n{text}",
+        "a.nhdr": f"{nrrd}raw\ndata file: z%d.raw 0 11 1\n",
+        "a.mha": f"{meta}BinaryData = False\nElementDataFile = LOCAL\n{text}",
+        "a.mhd": f"{meta}ElementDataFile = LIST\n" + "\n".join(names) + "\n",
+    }.items():
+        Path(name).write_text(content)
+        assert_reads_as(topoflow, name, COST, 1)

@@ -2,12 +2,27 @@
 
 from pathlib import Path
 
+import nibabel
 import numpy as np
 import pytest
 import SimpleITK as sitk
 import tifffile
-from images import ORIGIN, SHAPE, ball, count_labels, load, picture, read_as_labels, save, save_nifti, to_image
+from images import (
+    ORIGIN,
+    SHAPE,
+    STREAMED_SHAPE,
+    TIGHT_LIMIT,
+    ball,
+    count_labels,
+    load,
+    picture,
+    read_as_labels,
+    save,
+    save_nifti,
+    to_image,
+)
 from PIL import Image
+from scipy import ndimage
 
 LEFT, RIGHT = ball((5, 8, 5), 4), ball((6, 9, 16), 4)
 LEFT_SEED, RIGHT_SEED = ball((5, 8, 5), 2), ball((6, 9, 16), 2)
@@ -59,6 +74,51 @@ def test_probabilities_are_cut_at_a_half_with_a_warning(grow):
     labels, warnings = grow(save("mask.nrrd", 0.7 * LEFT_SEED + 0.3 * RIGHT_SEED))
     np.testing.assert_array_equal(labels, LEFT)
     assert "fractions" in warnings
+
+
+@pytest.mark.parametrize(("name", "mode"), [("mask.jpg", "L"), ("mask.jpg", "RGB"), ("mask.png", "L")])
+def test_a_picture_with_soft_edges_is_one_object(topoflow, name, mode):
+    disc = Image.fromarray(255 * ball((128, 128), 60, (256, 256)).astype(np.uint8)).reduce(4)
+    (disc if mode == "L" else Image.merge("RGB", [disc, disc.point(lambda v: v // 9), disc])).save(name)
+    report = topoflow.report("topology", name)
+    assert [entry["voxels"] for entry in report["labels"]] == [pytest.approx(np.pi * 15**2, rel=0.02)]
+    assert report["betti"] == [1, 0] and len(report["warnings"]) == 1
+
+
+@pytest.mark.parametrize(("top", "order", "kind"), [(1, 3, "f4"), (255, 3, "f4"), (255, 3, "i2"), (255, 1, "u1")])
+def test_an_interpolated_mask_is_one_object_whole_and_streamed(topoflow, top, order, kind):
+    soft = (
+        ndimage.shift(top * ball((5, 8, 9), 4, STREAMED_SHAPE).astype(float), (0.3, 0.4, 0.2), order=order)
+        .round(3)
+        .astype(kind)
+    )
+    save("cost.nii", np.full(STREAMED_SHAPE, -1.0))
+    for flags in [(), TIGHT_LIMIT]:
+        report = topoflow.report(
+            "cut", "cost.nii", "out.nii", "--boundary-weight", 0, "--mask", save("m.nii", soft), *flags
+        )
+        np.testing.assert_array_equal(load("out.nii"), soft >= top / 2)
+        assert len(report["warnings"]) == 1 and report["streamed"] == bool(flags)
+
+
+def test_labels_up_to_255_are_not_taken_for_soft_edges(topoflow):
+    scattered = np.zeros((40, 40), np.uint8)
+    scattered[::2, ::2].flat[:255] = np.arange(1, 256)
+    packed = np.arange(256, dtype=np.uint8).reshape(16, 16).repeat(3, 0).repeat(3, 1)
+    for labels in (scattered, packed):
+        assert read_as_labels(topoflow, save("mask.png", labels), labels.shape) == count_labels(labels)
+
+
+@pytest.mark.parametrize("form", ["qform", "sform"])
+def test_a_mask_that_matches_either_form_of_a_nifti_image_lies_on_it(topoflow, form):
+    forms = {"qform": np.diag([2.0, 2, 3, 1]), "sform": nibabel.affines.from_matvec(np.diag([2, 2, 3]), [12, 8, 0])}
+    image = nibabel.Nifti1Image(np.full(SHAPE, -1.0).T, None)
+    image.set_qform(forms["qform"], 1)
+    image.set_sform(forms["sform"], 2)
+    image.to_filename("in.nii")
+    save_nifti("mask.nii", np.uint8(LEFT), forms[form])
+    assert not topoflow.report("cut", "in.nii", "out.nii", "--boundary-weight", 0, "--mask", "mask.nii")["warnings"]
+    np.testing.assert_array_equal(load("out.nii"), LEFT)
 
 
 def test_nan_in_a_mask_is_background(grow):
