@@ -69,7 +69,8 @@ ChanVeseGraphCutFilter<TInputImage, TLabelImage>::StateCosts(topoflow::detail::C
 {
   problem.boundaryWeight = m_Smoothness * std::pow(problem.grid.GetVoxelVolume(), 1.0 / problem.grid.dimension);
 
-  topoflow::detail::ChanVeseProblem & model = problem.chanVese.emplace();
+  problem.chanVese = std::make_unique<topoflow::detail::ChanVeseProblem>();
+  auto & model = *problem.chanVese;
   model.foregroundWeight = m_ForegroundWeight;
   model.backgroundWeight = m_BackgroundWeight;
   model.fixedForegroundMean = m_FixedForegroundMean;

@@ -8,6 +8,8 @@
 #include "itkSolverContext.h"
 #include "itkVoxelGeometry.h"
 
+#include <sstream>
+
 namespace itk
 {
 
@@ -67,10 +69,10 @@ GraphCutImageFilterBase<TInputImage, TLabelImage>::VerifyInputInformation() cons
                                                 this->GetCoordinateTolerance(),
                                                 this->GetDirectionTolerance()))
     {
-      detail::ThrowInvalidArgument(*this,
-                                   name +
-                                     " is not on the grid of the input image.\n  Input image: " + expected.Describe() +
-                                     "\n  " + name + ": " + detail::VoxelGeometry(*image).Describe());
+      std::ostringstream cause;
+      cause << name << " is not on the grid of the input image.\n  Input image: " << expected.Describe() << "\n  "
+            << name << ": " << detail::VoxelGeometry(*image).Describe();
+      detail::ThrowInvalidArgument(*this, cause.str());
     }
   }
 }

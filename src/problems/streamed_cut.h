@@ -6,6 +6,7 @@
 #include "segmentation/chan_vese.h"
 #include "streaming/tiled_cut.h"
 
+#include <optional>
 #include <utility>
 
 namespace topoflow::detail

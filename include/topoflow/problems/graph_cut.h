@@ -12,7 +12,7 @@
 #include "topoflow/segmentation/channels.h"
 #include "topoflow/streaming/box.h"
 
-#include <optional>
+#include <memory>
 #include <string>
 
 namespace topoflow::detail
@@ -61,7 +61,7 @@ struct CutProblem
   std::uint64_t revision = 0;
   double        boundaryWeight = 0.0;
   /** Without it, the image holds the costs. */
-  std::optional<ChanVeseProblem> chanVese;
+  std::unique_ptr<ChanVeseProblem> chanVese;
 };
 
 /** The inputs of a cut. A read gives nothing for one that is absent. What it gives is the source's own memory or
