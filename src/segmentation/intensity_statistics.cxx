@@ -186,6 +186,7 @@ SumPhases(const float * values, const std::uint8_t * mask, std::size_t count, Qu
 
 Quantizer::Quantizer(float minimum, float maximum)
   : m_Minimum(minimum)
+  , m_Maximum(maximum)
   , m_Step((double{ maximum } - minimum) / LargestCode)
 {
   if (m_Step >= std::numeric_limits<float>::min())

@@ -34,12 +34,12 @@ public:
   [[nodiscard]] std::int32_t
   Encode(float value) const
   {
-    const float code = std::min(std::max(0.0F, (value - m_Minimum) * m_CodesPerUnit), float{ LargestCode });
+    const float clamped = std::min(std::max(m_Minimum, value), m_Maximum);
     // Adding 2^23 rounds to an integer, which the low bits then hold.
-    const float  shifted = code + 0x1p23F;
+    const float  shifted = (clamped - m_Minimum) * m_CodesPerUnit + 0x1p23F;
     std::int32_t bits = 0;
     std::memcpy(&bits, &shifted, sizeof bits);
-    return bits & LargestCode;
+    return std::min(bits & ((1 << 23) - 1), LargestCode);
   }
 
   [[nodiscard]] double
@@ -50,6 +50,7 @@ public:
 
 private:
   float  m_Minimum;
+  float  m_Maximum;
   float  m_CodesPerUnit = 0.0F;
   double m_Step;
 };

@@ -62,19 +62,21 @@ RemoveHotPixels(const Grid & grid, Field & field, const Context & context)
   const std::vector<Point> steps = GetNeighborSteps(grid, Connectivity::Full);
   float                    high = -std::numeric_limits<float>::infinity();
   float                    low = -high;
+  std::vector<std::size_t> suspects;
   for (std::size_t voxel = 0; voxel < field.size(); ++voxel)
   {
     if (field[voxel] > high || field[voxel] < low)
     {
+      suspects.push_back(voxel);
       high = std::max(high, GetSupport(grid, steps, field, voxel, 1.0F));
       low = std::min(low, -GetSupport(grid, steps, field, voxel, -1.0F));
     }
   }
   context.Poll();
   const float span = high - low;
-  for (std::size_t voxel = 0; voxel < field.size() && span > 0.0F; ++voxel)
+  for (const std::size_t voxel : suspects)
   {
-    if (field[voxel] - high > span || low - field[voxel] > span)
+    if (span > 0.0F && (field[voxel] - high > span || low - field[voxel] > span))
     {
       const float sign = field[voxel] > high ? 1.0F : -1.0F;
       field[voxel] = sign * GetSupport(grid, steps, field, voxel, sign);
