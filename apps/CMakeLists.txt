@@ -4,7 +4,7 @@ find_package(nlohmann_json 3 REQUIRED)
 # Everything but main, for the Slicer modules to link as well.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cxx)
 list(FILTER sources EXCLUDE REGEX "/apps/slicer/[^/]*$")
-list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.cxx" "${CMAKE_CURRENT_SOURCE_DIR}/io/write_mesh.cxx")
+list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.cxx" "${CMAKE_CURRENT_SOURCE_DIR}/write_mesh.cxx")
 add_library(TopoFlowApp STATIC ${sources})
 target_include_directories(TopoFlowApp PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(TopoFlowApp
@@ -14,7 +14,7 @@ set_property(SOURCE command.cxx PROPERTY COMPILE_DEFINITIONS TOPOFLOW_VERSION="$
 set_property(SOURCE command.cxx filters.cxx json.cxx PROPERTY COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>")
 
 # The one file that sees VTK.
-add_library(TopoFlowMeshFiles OBJECT io/write_mesh.cxx)
+add_library(TopoFlowMeshFiles OBJECT write_mesh.cxx)
 target_include_directories(TopoFlowMeshFiles PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(TopoFlowMeshFiles PRIVATE TopoFlowSolvers)
 target_link_libraries(TopoFlowApp PRIVATE TopoFlowMeshFiles)

@@ -4,7 +4,7 @@
 #include "errors.h"
 #include "filters.h"
 #include "io/formats.h"
-#include "io/write_mesh.h"
+#include "write_mesh.h"
 
 #include <CLI/CLI.hpp>
 

@@ -2,7 +2,7 @@
 #ifndef topoflow_app_match_preview_h
 #define topoflow_app_match_preview_h
 
-#include "io/write_mesh.h"
+#include "write_mesh.h"
 
 namespace topoflow::app
 {

@@ -6,9 +6,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <limits>
 #include <map>
-#include <stdexcept>
 #include <type_traits>
 #include <vector>
 
@@ -23,14 +21,13 @@ IsLabeled(TPixel pixel)
   return pixel > TPixel{} || pixel < TPixel{};
 }
 
-/** Translates between label pixels and the solvers' 16-bit labels. Integers that fit are their own labels. */
+/** Translates between label pixels and the solvers' labels. Integers that fit are their own labels. */
 template <typename TPixel>
 class LabelDictionary
 {
 public:
   using Label = topoflow::detail::Label;
 
-  /** Throws std::invalid_argument if the pixels have more values than there are labels. */
   void
   Encode(const TPixel * pixels, std::size_t count, std::vector<Label> & labels)
   {
@@ -69,10 +66,6 @@ private:
     const auto [entry, isNew] = known.try_emplace(pixel, static_cast<Label>(m_Pixels.size()));
     if (isNew)
     {
-      if (m_Pixels.size() > std::numeric_limits<Label>::max())
-      {
-        throw std::invalid_argument("The initial mask has more than 65535 different labels.");
-      }
       m_Pixels.push_back(pixel);
     }
     return entry->second;

@@ -39,7 +39,7 @@ if(TARGET TopoFlow::VTK)
   add_subdirectory(../examples/vtk vtk-example EXCLUDE_FROM_ALL) # For clang-tidy.
 endif()
 
-# scripts/fuzz builds the fuzzer with Clang. This target gives editors and clang-tidy its flags.
-add_library(DimacsFuzzer OBJECT EXCLUDE_FROM_ALL fuzz/dimacs_fuzzer.cxx)
-target_include_directories(DimacsFuzzer PRIVATE "${PROJECT_SOURCE_DIR}/apps")
-target_link_libraries(DimacsFuzzer PRIVATE TopoFlowSolvers)
+# scripts/fuzz builds the fuzzers with Clang. This target gives editors and clang-tidy their flags.
+add_library(Fuzzers OBJECT EXCLUDE_FROM_ALL fuzz/dimacs_fuzzer.cxx fuzz/image_fuzzer.cxx)
+target_include_directories(Fuzzers PRIVATE "${PROJECT_SOURCE_DIR}/apps")
+target_link_libraries(Fuzzers PRIVATE TopoFlowSolvers)

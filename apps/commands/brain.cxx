@@ -5,7 +5,7 @@
 #include "filters.h"
 #include "io/image_file.h"
 #include "io/write_image.h"
-#include "io/write_mesh.h"
+#include "write_mesh.h"
 #include "itk_images.h"
 #include "preview.h"
 

@@ -5,7 +5,7 @@
 #include "errors.h"
 #include "io/alignment.h"
 #include "io/write_image.h"
-#include "io/write_mesh.h"
+#include "write_mesh.h"
 #include "preview.h"
 #include "commands/streamed_files.h"
 
@@ -28,9 +28,9 @@ double
 EstimateBytesPerVoxel(const GraphCutOptions & options, const ImageHeader & input)
 {
   constexpr unsigned largestNeighborhood = 26;
-  constexpr double   perMask = 3;
-  constexpr double   forOutput = 5;
-  constexpr double   forTopology = 10;
+  constexpr double   perMask = 5;
+  constexpr double   forOutput = 9;
+  constexpr double   forTopology = 14;
   constexpr double   headroom = 3; // for what varies with the image
   const bool         hasWeights = !options.boundaryWeightImage.empty();
   const unsigned     edges = std::min(GetNeighborhood(options, input.geometry), largestNeighborhood) / 2;

@@ -5,7 +5,6 @@
 #include "streaming/betti_counter.h"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 
 namespace topoflow::app
@@ -14,7 +13,7 @@ namespace topoflow::app
 LabelFile::LabelFile(const std::string & path, const Geometry & geometry, bool isBinary, double memoryLimit)
   : m_Path(path)
   , m_Geometry(geometry)
-  , m_StoredType(isBinary ? SampleType::UInt8 : SampleType::UInt16)
+  , m_StoredType(isBinary ? SampleType::UInt8 : SampleType::UInt32)
   , m_File(path, geometry.GetVoxelCount() * GetSampleSize(m_StoredType))
 {
   // The writer holds the slice twice.
@@ -114,7 +113,7 @@ LabelFile::Write(Run & run)
 {
   OutputImage image;
   image.geometry = m_Geometry;
-  image.type = m_Largest <= std::numeric_limits<std::uint8_t>::max() ? SampleType::UInt8 : SampleType::UInt16;
+  image.type = ChooseLabelType(m_Largest);
   image.compress = false;
   std::vector<Label> labels;
   image.read = [&, bytes = std::vector<char>()](std::size_t first, std::size_t count) mutable {

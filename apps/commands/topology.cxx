@@ -30,17 +30,13 @@ MeasureIn(const Raster<Label> & labels, unsigned connectivity)
   {
     topology.ofLabel[label] = calculator->GetBettiNumbers(label);
   }
-  std::vector<std::size_t> voxels(topology.ofLabel.empty() ? 1 : topology.ofLabel.rbegin()->first + 1);
-  for (const Label label : labels.values)
+  for (auto first = labels.values.begin(), last = first; first != labels.values.end(); first = last)
   {
-    if (label != 0)
+    last = std::find_if(first, labels.values.end(), [label = *first](Label other) { return other != label; });
+    if (*first != 0)
     {
-      ++voxels[label];
+      topology.voxels[*first] += last - first;
     }
-  }
-  for (const auto & [label, betti] : topology.ofLabel)
-  {
-    topology.voxels[label] = voxels[label];
   }
   return topology;
 }

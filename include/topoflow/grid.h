@@ -17,7 +17,7 @@ using AxisDirections = std::array<std::array<double, 3>, 3>;
 constexpr AxisDirections StandardDirections{ { { 1.0, 0.0, 0.0 }, { 0.0, 1.0, 0.0 }, { 0.0, 0.0, 1.0 } } };
 
 /** 0 is the background. */
-using Label = std::uint16_t;
+using Label = std::uint32_t;
 
 /** Which voxels of an object are joined. The background takes the other kind. */
 enum class Connectivity : std::uint8_t

@@ -58,6 +58,41 @@ AddFile(const std::string & path, bool isInFolder, SeriesByUid & all)
   }
 }
 
+SeriesByUid
+FindSeries(const std::string & folder)
+{
+  std::set<std::string> paths;
+  for (fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied), end; entry != end;
+       ++entry)
+  {
+    if (entry->path().filename().string().front() == '.')
+    {
+      entry.disable_recursion_pending();
+    }
+    else if (entry->is_regular_file() && GetInputFormat(entry->path().string()) == Format::Dicom)
+    {
+      paths.insert(entry->path().string());
+    }
+  }
+  SeriesByUid all;
+  for (const std::string & path : paths)
+  {
+    AddFile(path, true, all);
+  }
+  return all;
+}
+
+std::vector<SeriesName>
+NameSeries(const SeriesByUid & all)
+{
+  std::vector<SeriesName> names;
+  for (const auto & [uid, series] : all)
+  {
+    names.push_back({ series.number, series.description, Text(series.files, " files"), uid });
+  }
+  return names;
+}
+
 /** The distance of a frame from the grid's first slice, in slices. */
 double
 GetHeight(const Frame & frame, const Geometry & grid)
@@ -312,37 +347,21 @@ OpenDicom(const std::string & path, const Request & request)
   return std::make_unique<SeriesReader>(std::move(all.begin()->second), request, false);
 }
 
+std::vector<SeriesName>
+ListDicomSeries(const std::string & folder)
+{
+  return NameSeries(FindSeries(folder));
+}
+
 Reader
 OpenDicomFolder(const std::string & folder, const Request & request)
 {
-  std::set<std::string> paths;
-  for (fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied), end; entry != end;
-       ++entry)
-  {
-    if (entry->path().filename().string().front() == '.')
-    {
-      entry.disable_recursion_pending();
-    }
-    else if (entry->is_regular_file() && GetInputFormat(entry->path().string()) == Format::Dicom)
-    {
-      paths.insert(entry->path().string());
-    }
-  }
-  SeriesByUid all;
-  for (const std::string & path : paths)
-  {
-    AddFile(path, true, all);
-  }
+  SeriesByUid all = FindSeries(folder);
   if (all.empty())
   {
     return nullptr;
   }
-  std::vector<SeriesName> names;
-  for (const auto & [uid, series] : all)
-  {
-    names.push_back({ series.number, series.description, Text(series.files, " files"), uid });
-  }
-  Series & chosen = std::next(all.begin(), static_cast<std::ptrdiff_t>(ChooseSeries(names, request)))->second;
+  Series & chosen = std::next(all.begin(), static_cast<std::ptrdiff_t>(ChooseSeries(NameSeries(all), request)))->second;
   return std::make_unique<SeriesReader>(std::move(chosen), request, true);
 }
 

@@ -237,6 +237,10 @@ OpenWithItk(const std::string & path, const Request & request);
 Reader
 OpenDicomFolder(const std::string & folder, const Request & request);
 
+/** The series in a DICOM folder. */
+std::vector<SeriesName>
+ListDicomSeries(const std::string & folder);
+
 Reader
 OpenSliceFolder(const std::string & folder, const Request & request);
 

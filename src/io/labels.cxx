@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <map>
 #include <set>
 
@@ -15,7 +14,6 @@ namespace
 {
 
 constexpr std::size_t ChunkVoxels = 1 << 16;
-constexpr Label       LargestLabel = std::numeric_limits<Label>::max();
 
 Raster<Label>
 MakeEmptyLabels(const Geometry & geometry)
@@ -119,7 +117,7 @@ FromSegments(const Raster<float> & layers, const std::vector<Segment> & segments
   std::map<Label, const Segment *> owners;
   for (const Segment & segment : segments)
   {
-    if (segment.layer >= layers.channels || segment.label == 0 || segment.label > LargestLabel)
+    if (segment.layer >= layers.channels || segment.label == 0)
     {
       throw BadInput(Text("in ", Quoted(path), " the segment ", Quoted(segment.name), " has no valid layer or label"));
     }
@@ -131,7 +129,7 @@ FromSegments(const Raster<float> & layers, const std::vector<Segment> & segments
         {
           throw refuse(*owners[labels.values[i]], segment, " overlap");
         }
-        labels.values[i] = static_cast<Label>(segment.label);
+        labels.values[i] = segment.label;
       }
     }
     if (const auto [owner, isNew] = owners.emplace(segment.label, &segment); !isNew)

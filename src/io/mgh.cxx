@@ -106,6 +106,11 @@ WriteMgh(const std::string & path, const OutputImage & image)
     VisitSampleType(image.type, [&](auto zero) {
       const auto *              samples = static_cast<const decltype(zero) *>(image.read(first, count));
       const std::vector<double> values(samples, samples + count * image.channels);
+      if (stored.type == SampleType::Int32 &&
+          !std::all_of(values.begin(), values.end(), [](double value) { return std::abs(value + 0.5) < 0x80000000U; }))
+      {
+        throw BadInput("FreeSurfer's format holds whole numbers only up to 2147483647; use .nii.gz or .nrrd");
+      }
       ConvertTo(stored.type, values.data(), values.size(), bytes);
     });
     SwapBytes(bytes.data(), bytes.size(), IsMachineBigEndian() ? 1 : GetSampleSize(stored.type));

@@ -3,6 +3,7 @@
 #define topoflow_io_raster_h
 
 #include "io/geometry.h"
+#include "topoflow/grid.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -12,7 +13,7 @@
 namespace topoflow::detail::io
 {
 
-using Label = std::uint16_t;
+using detail::Label;
 
 /** An image in memory, of either dimension. The channel varies fastest, then x, y and z. */
 template <typename TValue>

@@ -104,12 +104,19 @@ WriteImage(const std::string &, const Raster<float> &, SampleType, Session &);
 template void
 WriteImage(const std::string &, const Raster<double> &, SampleType, Session &);
 
+SampleType
+ChooseLabelType(Label largest)
+{
+  return largest <= 0xFF ? SampleType::UInt8 : (largest <= 0xFFFF ? SampleType::UInt16 : SampleType::UInt32);
+}
+
 void
 WriteLabels(const std::string & path, const Raster<Label> & labels, Session & session)
 {
-  const bool fitInByte =
-    *std::max_element(labels.values.begin(), labels.values.end()) <= std::numeric_limits<std::uint8_t>::max();
-  WriteImage(path, labels, fitInByte ? SampleType::UInt8 : SampleType::UInt16, session);
+  Label largest = 0;
+  std::for_each(
+    labels.values.begin(), labels.values.end(), [&largest](Label label) { largest = std::max(largest, label); });
+  WriteImage(path, labels, ChooseLabelType(largest), session);
 }
 
 } // namespace topoflow::detail::io

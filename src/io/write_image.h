@@ -29,7 +29,11 @@ template <typename TValue>
 void
 WriteImage(const std::string & path, const Raster<TValue> & image, SampleType type, Session & session);
 
-/** Uses 8 bits if the labels fit in them. */
+/** The fewest of 8, 16 and 32 bits. */
+SampleType
+ChooseLabelType(Label largest);
+
+/** In that type. */
 void
 WriteLabels(const std::string & path, const Raster<Label> & labels, Session & session);
 

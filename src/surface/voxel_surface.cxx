@@ -19,7 +19,7 @@ namespace
 class CellMarcher
 {
 public:
-  CellMarcher(const std::uint16_t * labels, const std::array<int, 3> & size, const CellTable & table)
+  CellMarcher(const Label * labels, const std::array<int, 3> & size, const CellTable & table)
     : m_Labels(labels)
     , m_Size(size)
     , m_Table(table)
@@ -49,11 +49,11 @@ public:
 private:
   struct Cell
   {
-    std::array<int, 3>           index;
-    std::array<std::uint16_t, 8> labels;
+    std::array<int, 3>   index;
+    std::array<Label, 8> labels;
   };
 
-  [[nodiscard]] const std::uint16_t *
+  [[nodiscard]] const Label *
   GetRow(int y, int z) const
   {
     if (y < 0 || y >= m_Size[1] || z < 0 || z >= m_Size[2])
@@ -132,11 +132,11 @@ private:
     return entry->second;
   }
 
-  const std::uint16_t *      m_Labels;
-  std::array<int, 3>         m_Size;
-  const CellTable &          m_Table;
-  std::vector<std::uint16_t> m_BackgroundRow;
-  VoxelSurface               m_Surface;
+  const Label *      m_Labels;
+  std::array<int, 3> m_Size;
+  const CellTable &  m_Table;
+  std::vector<Label> m_BackgroundRow;
+  VoxelSurface       m_Surface;
 
   /** For the edges that start in the slice below the current layer of cells, and in the one above. */
   std::array<std::unordered_map<std::int64_t, std::uint32_t>, 2> m_VertexOfEdge;
@@ -179,7 +179,7 @@ VoxelSurface::SumNormals(const std::vector<Vector3> & points) const
 }
 
 VoxelSurface
-ExtractVoxelSurface(const std::uint16_t * labels, const Grid & grid, unsigned connectivity, const Context & context)
+ExtractVoxelSurface(const Label * labels, const Grid & grid, unsigned connectivity, const Context & context)
 {
   const std::array size{ static_cast<int>(grid.size[0]),
                          static_cast<int>(grid.size[1]),

@@ -27,7 +27,7 @@ namespace topoflow::detail
 struct SurfaceVertex
 {
   std::array<int, 3> voxel;
-  std::uint16_t      label;
+  Label              label;
   std::uint8_t       axis;
   std::int8_t        step;       ///< +1 or -1: which way the neighbour lies along the axis.
   bool               facesLabel; ///< The neighbour has another label, whose own vertex is on this edge too.
@@ -61,7 +61,7 @@ struct VoxelSurface
 /** Meshes `labels` with every vertex halfway along its edge.
  * `connectivity`, 26 or 6, is that of the labels. */
 VoxelSurface
-ExtractVoxelSurface(const std::uint16_t * labels, const Grid & grid, unsigned connectivity, const Context & context);
+ExtractVoxelSurface(const Label * labels, const Grid & grid, unsigned connectivity, const Context & context);
 } // namespace topoflow::detail
 
 #endif

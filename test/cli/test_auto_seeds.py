@@ -34,3 +34,12 @@ def test_contradictory_flags_and_an_image_without_nuclei_are_refused(topoflow):
     assert "only one" in topoflow.refuses("segment", cells, "a.png", "--auto-seeds", "--initial", cells)
     assert "need --auto-seeds" in topoflow.refuses("segment", cells, "a.png", "--seed-radius", 3)
     assert "no nuclei" in topoflow.refuses("segment", "flat.png", "a.png", "--auto-seeds")
+
+
+def test_over_65535_nuclei_each_keep_a_label(topoflow):
+    cell = ball((3, 3), 2, (7, 7))
+    seeds = np.zeros((7 * 257, 7 * 256), np.uint32)
+    seeds[3::7, 3::7] = 1 + np.arange(257 * 256).reshape(257, 256)
+    save("cost.nii", np.tile(np.where(cell, -9, 9).astype(np.int8), (257, 256)))
+    topoflow("cut", "cost.nii", "out.tif", "--initial", save("seeds.nii", seeds), "--method", "paper")
+    np.testing.assert_array_equal(np.bincount(load("out.tif").ravel())[1:], np.full(257 * 256, cell.sum()))

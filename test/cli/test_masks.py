@@ -55,7 +55,19 @@ def save_segmentation(path, layers, segments, crop=np.s_[:, :, :]):
     return path
 
 
-@pytest.mark.parametrize(("value", "kind"), [(1, "u1"), (255, "u1"), (1, "f4"), (300, "f8"), (65535, "i4")])
+@pytest.mark.parametrize(
+    ("value", "kind"),
+    [
+        (1, "u1"),
+        (255, "u1"),
+        (1, "f4"),
+        (300, "f8"),
+        (65535, "i4"),
+        (70000, "i4"),
+        (2**32 - 1, "u4"),
+        (2**24 + 1, "f8"),
+    ],
+)
 def test_labels_keep_their_values(grow, value, kind):
     labels, warnings = grow(save("mask.nii.gz", (value * LEFT_SEED).astype(kind)))
     np.testing.assert_array_equal(labels, value * LEFT)
@@ -127,7 +139,9 @@ def test_nan_in_a_mask_is_background(grow):
     assert f"{(~LEFT_SEED).sum()} voxels are NaN" in warnings
 
 
-@pytest.mark.parametrize(("value", "cause"), [(-1, "0 to 65535"), (70000, "0 to 65535"), (2.5, "whole numbers")])
+@pytest.mark.parametrize(
+    ("value", "cause"), [(-1, "0 to 4294967295"), (2**32, "0 to 4294967295"), (2.5, "whole numbers")]
+)
 def test_values_that_cannot_be_labels_are_refused(topoflow, value, cause):
     assert cause in topoflow.refuses("topology", save("mask.nrrd", float(value) * LEFT))
 

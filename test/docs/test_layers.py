@@ -26,9 +26,9 @@ def find_includes(path):
 
 
 def get_folder(path):
-    """An installed solver header counts with its sources, and so does a filter's. The mesh writer is the program's."""
+    """An installed solver header counts with its sources, and so does a filter's."""
     folder = path.with_suffix("") if path.parent == PUBLIC / "topoflow" else path.parent
-    name = re.sub("^include/topoflow", "src", folder.relative_to(ROOT).as_posix()).replace("apps/io", "apps")
+    name = re.sub("^include/topoflow", "src", folder.relative_to(ROOT).as_posix())
     return "include" if name.startswith("src/filters") else name
 
 

@@ -398,15 +398,15 @@ TEST(TopologyPreservingGraphCutFilter, NamesTheCauseOfBadInput)
   expectRefusal("connectivity", [&](Filter & f) { f.SetConnectivity(18); });
 }
 
-TEST(LabelDictionary, RefusesMoreThan65535Labels)
+TEST(LabelDictionary, GivesEachOfManyValuesALabelOfItsOwn)
 {
-  std::vector<int> pixels(65536);
-  std::iota(pixels.begin(), pixels.end(), 100000);
-  itk::detail::LabelDictionary<int> dictionary;
-  std::vector<unsigned short>       labels;
-  dictionary.Encode(pixels.data(), 65535, labels);
-  EXPECT_EQ(dictionary.Decode(labels.back()), 165534);
-  EXPECT_THROW(dictionary.Encode(pixels.data(), 65536, labels), std::invalid_argument);
+  std::vector<double> pixels(70000);
+  std::iota(pixels.begin(), pixels.end(), 0.5);
+  itk::detail::LabelDictionary<double> dictionary;
+  std::vector<topoflow::detail::Label> labels;
+  dictionary.Encode(pixels.data(), pixels.size(), labels);
+  EXPECT_EQ(labels.back(), 70000U);
+  EXPECT_EQ(dictionary.Decode(labels.back()), 69999.5);
 }
 
 TEST(BettiNumbersImageCalculator, CountsEachLabelAndAllTogether)

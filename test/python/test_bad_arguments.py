@@ -9,7 +9,7 @@ IMAGE = sitk.GetImageFromArray(ONES)
 COLOUR = sitk.GetImageFromArray(np.arange(60.0).reshape(4, 5, 3), isVector=True)
 
 CASES = {
-    "not str": lambda: graph_cut("cost.nii.gz"),
+    "does not exist": lambda: graph_cut("cost.nii.gz"),
     "not NoneType": lambda: chan_vese(None),
     "array of complex": lambda: graph_cut(ONES * 1j),
     "no voxels": lambda: graph_cut(np.ones((0, 4))),
@@ -27,7 +27,7 @@ CASES = {
     "initial must be 3D": lambda: graph_cut(sitk.GetImageFromArray(CUBE), IMAGE),
     "initial holds 0.5": lambda: graph_cut(ONES, ONES / 2),
     "initial holds -1": lambda: graph_cut(ONES, -ONES),
-    "initial holds 65536": lambda: graph_cut(ONES, np.full((4, 5), 65536)),
+    "initial holds 4294967296": lambda: graph_cut(ONES, np.full((4, 5), 2**32)),
     "initial holds inf": lambda: graph_cut(ONES, ONES * np.inf),
     "(?i)empty": lambda: graph_cut(ONES, ONES * 0),
     "contradict": lambda: graph_cut(ONES, foreground_seeds=ONES, background_seeds=ONES),

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import nibabel
 import numpy as np
+import pydicom
 import pytest
 import SimpleITK as sitk
 import topoflow
@@ -112,6 +113,33 @@ def test_one_volume_of_4d_and_a_skewed_matrix_are_read(folders, head_file, expec
     assert read_mask(output, table["skewed.nii"]).sum() == pytest.approx(expected.sum(), rel=0.02)
 
 
+def test_dicom_folders_give_a_mask_for_each_series(folders, head_file, expected, run):
+    source, output = folders
+    head = sitk.ReadImage(head_file)
+    for folder, number, slices in [("one/IM", 1, head.GetDepth()), ("two", 2, 1), ("two", 3, head.GetDepth())]:
+        (source / folder).mkdir(parents=True, exist_ok=True)
+        for z in range(slices):
+            data = pydicom.Dataset()
+            data.SOPClassUID, data.SeriesInstanceUID, data.SeriesNumber = (
+                pydicom.uid.MRImageStorage,
+                f"1.{number}",
+                number,
+            )
+            data.ImagePositionPatient = list(head.TransformIndexToPhysicalPoint((0, 0, z)))
+            data.ImageOrientationPatient = np.reshape(head.GetDirection(), (3, 3)).T[:2].ravel().tolist()
+            data.PixelSpacing = list(head.GetSpacing()[1::-1])
+            data.set_pixel_data(sitk.GetArrayFromImage(head)[z], "MONOCHROME2", 8)
+            data.save_as(source / folder / f"{number}-{z}", enforce_file_format=True)
+    status, table = run()
+    assert status == 1 and "3D" in table.pop("two#2")["error"]
+    assert {name: row["mask"] for name, row in table.items()} == {
+        "one/IM": "one/IM_mask.nii.gz",
+        "two#3": "two_3_mask.nii.gz",
+    }
+    for row in table.values():
+        np.testing.assert_array_equal(read_mask(output, row), expected)
+
+
 def test_a_worker_killed_while_writing_leaves_every_result_whole(folders, head_file, expected, run, cluster, tmp_path):
     source, output = folders
     for name in "abc":
@@ -119,9 +147,9 @@ def test_a_worker_killed_while_writing_leaves_every_result_whole(folders, head_f
     died = tmp_path / "died"
 
     def arm():
-        import SimpleITK
+        from topoflow.cohort import _extract
 
-        write = SimpleITK.WriteImage
+        write = _extract.write
 
         def write_half_and_die(image, path):
             write(image, path)
@@ -132,7 +160,7 @@ def test_a_worker_killed_while_writing_leaves_every_result_whole(folders, head_f
             os.truncate(path, 100)
             os.kill(os.getpid(), signal.SIGKILL)
 
-        SimpleITK.WriteImage = write_half_and_die
+        _extract.write = write_half_and_die
 
     cluster.wait_for_workers(2)
     cluster.run(arm)

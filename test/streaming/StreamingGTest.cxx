@@ -412,9 +412,9 @@ TEST(Clusters, HoldExactlyTheVoxelsWithinTheRadiusWhateverTheTiling)
   const double radius = 4.0;
   for (unsigned int seed = 0; seed < 6; ++seed)
   {
-    std::mt19937               random(seed);
-    std::vector<std::uint16_t> labels(grid.GetNumberOfVoxels());
-    std::vector<Point>         seeds;
+    std::mt19937                         random(seed);
+    std::vector<topoflow::detail::Label> labels(grid.GetNumberOfVoxels());
+    std::vector<Point>                   seeds;
     while (seeds.size() < 3 + 2 * seed)
     {
       seeds.push_back(grid.ToPoint(random() % labels.size()));

@@ -21,11 +21,11 @@ using Triangles = std::vector<VoxelSurface::Triangle>;
 
 struct Labels
 {
-  Grid                       grid;
-  std::vector<std::uint16_t> values;
+  Grid                                 grid;
+  std::vector<topoflow::detail::Label> values;
 
   [[nodiscard]] bool
-  Has(const Point & point, std::uint16_t label) const
+  Has(const Point & point, topoflow::detail::Label label) const
   {
     return grid.Contains(point) && values[grid.ToIndex(point)] == label;
   }
@@ -58,7 +58,7 @@ MakeRandomLabels(std::mt19937 & random, unsigned largestLabel)
 }
 
 Triangles
-TrianglesOf(const VoxelSurface & surface, std::uint16_t label)
+TrianglesOf(const VoxelSurface & surface, topoflow::detail::Label label)
 {
   Triangles triangles;
   std::copy_if(surface.triangles.begin(), surface.triangles.end(), std::back_inserter(triangles), [&](const auto & t) {
@@ -117,7 +117,10 @@ CountShells(Fans fans)
 }
 
 void
-AssertSameTopology(const Labels & labels, const VoxelSurface & surface, std::uint16_t label, unsigned connectivity)
+AssertSameTopology(const Labels &          labels,
+                   const VoxelSurface &    surface,
+                   topoflow::detail::Label label,
+                   unsigned                connectivity)
 {
   const Triangles triangles = TrianglesOf(surface, label);
   Fans            fans;
@@ -165,7 +168,7 @@ WindingNumber(const VoxelSurface & surface, const Triangles & triangles, const P
 }
 
 double
-EnclosedVolume(const VoxelSurface & surface, std::uint16_t label)
+EnclosedVolume(const VoxelSurface & surface, topoflow::detail::Label label)
 {
   const auto at = [&surface](std::uint32_t vertex) { return surface.vertices[vertex].GetPoint(); };
   double     volume = 0;

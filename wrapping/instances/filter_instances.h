@@ -15,22 +15,22 @@ namespace itk
 {
 extern template class ImageBase<2>;
 extern template class Image<float, 2>;
-extern template class Image<std::uint16_t, 2>;
+extern template class Image<std::uint32_t, 2>;
 extern template class VectorImage<float, 2>;
 extern template class ImageBase<3>;
 extern template class Image<float, 3>;
-extern template class Image<std::uint16_t, 3>;
+extern template class Image<std::uint32_t, 3>;
 extern template class VectorImage<float, 3>;
 
-extern template class GraphCutImageFilterBase<VectorImage<float, 2>, Image<std::uint16_t, 2>>;
-extern template class ChanVeseGraphCutFilter<VectorImage<float, 2>, Image<std::uint16_t, 2>>;
-extern template class GraphCutImageFilterBase<VectorImage<float, 3>, Image<std::uint16_t, 3>>;
-extern template class ChanVeseGraphCutFilter<VectorImage<float, 3>, Image<std::uint16_t, 3>>;
+extern template class GraphCutImageFilterBase<VectorImage<float, 2>, Image<std::uint32_t, 2>>;
+extern template class ChanVeseGraphCutFilter<VectorImage<float, 2>, Image<std::uint32_t, 2>>;
+extern template class GraphCutImageFilterBase<VectorImage<float, 3>, Image<std::uint32_t, 3>>;
+extern template class ChanVeseGraphCutFilter<VectorImage<float, 3>, Image<std::uint32_t, 3>>;
 
-extern template class GraphCutImageFilterBase<Image<float, 2>, Image<std::uint16_t, 2>>;
-extern template class TopologyPreservingGraphCutFilter<Image<float, 2>, Image<std::uint16_t, 2>>;
-extern template class GraphCutImageFilterBase<Image<float, 3>, Image<std::uint16_t, 3>>;
-extern template class TopologyPreservingGraphCutFilter<Image<float, 3>, Image<std::uint16_t, 3>>;
+extern template class GraphCutImageFilterBase<Image<float, 2>, Image<std::uint32_t, 2>>;
+extern template class TopologyPreservingGraphCutFilter<Image<float, 2>, Image<std::uint32_t, 2>>;
+extern template class GraphCutImageFilterBase<Image<float, 3>, Image<std::uint32_t, 3>>;
+extern template class TopologyPreservingGraphCutFilter<Image<float, 3>, Image<std::uint32_t, 3>>;
 } // namespace itk
 
 #endif

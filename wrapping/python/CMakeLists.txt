@@ -1,10 +1,12 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
-Python_add_library(TopoFlowPython MODULE WITH_SOABI filters.cxx module.cxx)
+Python_add_library(TopoFlowPython MODULE WITH_SOABI files.cxx filters.cxx module.cxx surface.cxx)
 set_target_properties(TopoFlowPython PROPERTIES OUTPUT_NAME _native CXX_VISIBILITY_PRESET hidden)
-target_link_libraries(TopoFlowPython PRIVATE TopoFlowInstances pybind11::headers)
+target_link_libraries(TopoFlowPython PRIVATE TopoFlowFiles TopoFlowInstances pybind11::headers)
 set_source_files_properties(module.cxx PROPERTIES COMPILE_DEFINITIONS "TOPOFLOW_VERSION=\"${PROJECT_VERSION}\"")
+# Slow to optimise, and the work on the voxels is in the library that it calls.
+set_property(SOURCE files.cxx PROPERTY COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O1>")
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Other packages in the process bring other versions of ITK, whose templates have the same names as ours.
   target_link_options(TopoFlowPython PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map"

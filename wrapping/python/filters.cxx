@@ -6,7 +6,9 @@
 #include "itkBettiNumbersImageCalculator.h"
 #include "itkBrainExtractionImageFilter.h"
 #include "filter_instances.h"
+#include "itkFrameFollower.h"
 #include "itkMinCostFlowMatchingFilter.h"
+#include "itkNucleusSeedImageFilter.h"
 #include "itkOutputWindow.h"
 
 #include <new>
@@ -18,7 +20,7 @@ namespace
 template <unsigned int VDimension>
 using FloatImage = itk::Image<float, VDimension>;
 template <unsigned int VDimension>
-using LabelImage = itk::Image<std::uint16_t, VDimension>;
+using LabelImage = itk::Image<std::uint32_t, VDimension>;
 
 /** ITK puts the file, line, class and address before the words of a message. */
 std::string
@@ -117,6 +119,46 @@ RunChanVese(const Call & call)
                    { "cost", ShareOutput(filter->GetCostImage()) },
                    { "boundary_weight", filter->GetBoundaryWeight() } });
   return results;
+}
+
+template <unsigned int VDimension>
+Results
+FindSeeds(const Call & call)
+{
+  using Image = itk::VectorImage<float, VDimension>;
+  using Filter = itk::NucleusSeedImageFilter<Image, LabelImage<VDimension>>;
+
+  auto filter = Filter::New();
+  filter->SetInput(ViewInput<Image>(call, "image"));
+  Apply(call, "seed_radius", *filter, &Filter::SetRadius);
+  Apply(call, "seed_threshold", *filter, &Filter::SetThreshold);
+  Apply(call, "dark_foreground", *filter, &Filter::SetDarkForeground);
+  Update(*filter, call);
+  return { { "labels", ShareOutput(filter->GetOutput()) } };
+}
+
+/** One frame of a film, from the labels of the frame before. */
+template <unsigned int VDimension>
+Results
+FollowObjects(const Call & call)
+{
+  using Image = itk::VectorImage<float, VDimension>;
+  using Filter = itk::ChanVeseGraphCutFilter<Image, LabelImage<VDimension>>;
+  using Follower = itk::detail::FrameFollower;
+
+  auto filter = Filter::New();
+  Apply(call, "local", *filter, &Filter::SetLocal);
+  Apply(call, "smoothness", *filter, &Filter::SetSmoothness);
+  Apply(call, "neighborhood", *filter, &Filter::SetNeighborhood);
+  Apply(call, "connectivity", *filter, &Filter::SetConnectivity);
+  Apply(call, "allow_contact", *filter, &Filter::SetAllowContact);
+  Apply(call, "threads", *filter->GetMultiThreader(), &itk::MultiThreaderBase::SetMaximumNumberOfThreads);
+  std::shared_ptr<void> & follower = call.memory->state;
+  follower = follower ? follower : std::make_shared<Follower>();
+  static_cast<Follower *>(follower.get())
+    ->SetInputs(*filter, *ViewInput<Image>(call, "image"), *ViewInput<LabelImage<VDimension>>(call, "initial"));
+  Update(*filter, call);
+  return { { "labels", ShareOutput(filter->GetOutput()) } };
 }
 
 Results
@@ -222,8 +264,8 @@ CountBettiNumbers(const Call & call)
   calculator->SetImage(ViewInput<LabelImage<VDimension>>(call, "image"));
   Apply(call, "connectivity", *calculator, &Calculator::SetConnectivity);
   calculator->Compute();
-  std::map<std::uint16_t, Counts> ofLabels;
-  for (const std::uint16_t label : calculator->GetLabels())
+  std::map<std::uint32_t, Counts> ofLabels;
+  for (const std::uint32_t label : calculator->GetLabels())
   {
     ofLabels[label] = calculator->GetBettiNumbers(label);
   }
@@ -238,8 +280,11 @@ Dispatch(const std::string & function, const Call & call)
     { "betti_numbers", CountBettiNumbers<VDimension> },
     { "chan_vese", RunChanVese<VDimension> },
     { "extract_brain", RunBrainExtraction },
+    { "find_seeds", FindSeeds<VDimension> },
     { "graph_cut", RunGraphCut<VDimension> },
     { "match", RunMatching<VDimension> },
+    { "surface", MakeSurface },
+    { "track", FollowObjects<VDimension> },
   };
   return runners.at(function)(call);
 }

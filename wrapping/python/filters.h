@@ -17,7 +17,7 @@ namespace topoflow::python
 /** Contiguous voxels, the channels of each together. */
 struct Voxels
 {
-  std::variant<float *, double *, std::uint8_t *, std::uint16_t *> data;
+  std::variant<float *, double *, std::uint8_t *, std::uint32_t *> data;
   /** NumPy's order: [z,] y, x, channels. */
   std::vector<std::size_t> shape;
   /** Keeps an output's data alive. An input's belongs to the caller, and is only read. */
@@ -34,6 +34,12 @@ struct InputImage
 
 using Setting = std::variant<double, std::string, std::vector<double>>;
 
+/** What a function keeps from one call to the next, as tracking does between frames. */
+struct Memory
+{
+  std::shared_ptr<void> state;
+};
+
 /** The arguments of a Python function, under their Python names; the first is always "image". What is absent keeps
  * the filter's default. */
 struct Call
@@ -42,6 +48,7 @@ struct Call
   std::map<std::string, Setting>    settings;
   /** Gets the finished fraction, on the calling thread, and returns false to stop the filter. It must not throw. */
   std::function<bool(double)> reportProgress;
+  Memory *                    memory{ nullptr };
 };
 
 using Counts = std::vector<std::size_t>;
@@ -49,12 +56,15 @@ using Result = std::variant<double,
                             std::size_t,
                             std::string,
                             Counts,
-                            std::map<std::uint16_t, Counts>,
+                            std::map<std::uint32_t, Counts>,
                             std::vector<double>,
                             std::vector<std::string>,
                             Voxels,
                             std::vector<Voxels>>;
 using Results = std::map<std::string, Result>;
+
+Results
+MakeSurface(const Call & call);
 
 /** Prepares ITK for life in an interpreter. Call it once, before any filter. */
 void

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 // The extension module topoflow._native. The package's Python code has converted and shaped all that arrives here.
 // Arrays travel by the buffer protocol, which ties the module to no version of NumPy.
+#include "files.h"
 #include "filters.h"
 
 #include "topoflow/maxflow/flow_network.h"
@@ -93,7 +94,7 @@ ExposeVoxels(const Voxels & voxels)
 InputImage
 ViewRaster(const py::handle & raster)
 {
-  return { ViewVoxels<float, double, std::uint16_t>(raster.attr("voxels").cast<py::buffer>().request()),
+  return { ViewVoxels<float, double, std::uint32_t>(raster.attr("voxels").cast<py::buffer>().request()),
            raster.attr("spacing").cast<std::vector<double>>(),
            raster.attr("origin").cast<std::vector<double>>(),
            raster.attr("direction").attr("ravel")().cast<std::vector<double>>() };
@@ -151,9 +152,14 @@ RunUnlocked(const std::string & function, Call & call, Watcher & watcher)
 }
 
 py::dict
-Run(const std::string & function, const py::dict & rasters, const py::dict & settings, const py::object & progress)
+Run(const std::string & function,
+    const py::dict &    rasters,
+    const py::dict &    settings,
+    const py::object &  progress,
+    Memory *            memory)
 {
   Call call;
+  call.memory = memory;
   for (const auto & [name, raster] : rasters)
   {
     call.images[name.cast<std::string>()] = ViewRaster(raster);
@@ -218,6 +224,8 @@ PYBIND11_MODULE(_native, module)
   InitializeItk();
   module.attr("version") = TOPOFLOW_VERSION;
   py::class_<Voxels>(module, "Voxels", py::buffer_protocol(), py::module_local()).def_buffer(&ExposeVoxels);
+  py::class_<Memory>(module, "Memory", py::module_local()).def(py::init());
+  DefineFiles(module);
   module.def("run", &Run);
   module.def("solve_integer_network", &SolveNetwork<std::int64_t>);
   module.def("solve_real_network", &SolveNetwork<double>);

@@ -22,7 +22,7 @@ namespace topoflow::detail
 {
 using ItkScalars = itk::Image<float, 3>;
 using ItkChannels = itk::VectorImage<float, 3>;
-using ItkLabels = itk::Image<std::uint16_t, 3>;
+using ItkLabels = itk::Image<std::uint32_t, 3>;
 
 /** VTK allows a negative spacing, which ITK expresses as a reversed axis. */
 inline void
@@ -73,7 +73,7 @@ CopyToItk(vtkInformationVector * port, const std::string & role)
 
   if constexpr (std::is_same_v<TImage, ItkLabels>)
   {
-    CopyLabels(*image, role, copy->GetBufferPointer());
+    CopyLabels(*image, role, VTK_UNSIGNED_SHORT_MAX, copy->GetBufferPointer());
   }
   else
   {
@@ -107,14 +107,13 @@ UpdateOnBehalfOf(vtkAlgorithm & algorithm, itk::ProcessObject & filter)
   }
 }
 
-/** Moves the labels into `to`, which has their size and type. */
+/** Moves the labels into `to`, which has their size, and their type or else unsigned short. */
 template <typename TImage>
 void
 MoveToVtk(TImage & labels, vtkImageData & to)
 {
-  std::copy_n(labels.GetBufferPointer(),
-              to.GetNumberOfPoints(),
-              static_cast<typename TImage::PixelType *>(to.GetScalarPointer()));
+  using Scalar = std::conditional_t<std::is_same_v<TImage, ItkLabels>, unsigned short, typename TImage::PixelType>;
+  std::copy_n(labels.GetBufferPointer(), to.GetNumberOfPoints(), static_cast<Scalar *>(to.GetScalarPointer()));
   labels.ReleaseData();
 }
 } // namespace topoflow::detail

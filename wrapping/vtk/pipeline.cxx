@@ -69,7 +69,7 @@ GetScalars(vtkImageData & image, const std::string & role)
 }
 
 void
-CopyLabels(vtkImageData & image, const std::string & role, std::uint16_t * labels)
+CopyLabels(vtkImageData & image, const std::string & role, std::uint32_t largest, std::uint32_t * labels)
 {
   vtkDataArray & scalars = GetScalars(image, role);
   if (scalars.GetNumberOfComponents() != 1)
@@ -80,12 +80,12 @@ CopyLabels(vtkImageData & image, const std::string & role, std::uint16_t * label
   for (vtkIdType voxel = 0; voxel < count; ++voxel)
   {
     const double value = scalars.GetComponent(voxel, 0);
-    const bool   isInRange = value >= 0 && value <= std::numeric_limits<std::uint16_t>::max();
-    labels[voxel] = isInRange ? static_cast<std::uint16_t>(value) : 0;
+    const bool   isInRange = value >= 0 && value <= largest;
+    labels[voxel] = isInRange ? static_cast<std::uint32_t>(value) : 0;
     if (labels[voxel] != value)
     {
       throw std::invalid_argument("The " + role + " holds " + std::to_string(value) +
-                                  ", and labels are whole numbers from 0 to 65535");
+                                  ", and labels are whole numbers from 0 to " + std::to_string(largest));
     }
   }
 }

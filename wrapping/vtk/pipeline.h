@@ -32,7 +32,7 @@ GetScalars(vtkImageData & image, const std::string & role);
 
 /** Copies one label per voxel to `labels`. Throws std::invalid_argument if the scalars are not labels. */
 void
-CopyLabels(vtkImageData & image, const std::string & role, std::uint16_t * labels);
+CopyLabels(vtkImageData & image, const std::string & role, std::uint32_t largest, std::uint32_t * labels);
 } // namespace topoflow::detail
 
 #endif

@@ -2,9 +2,7 @@
 #include "vtkTopoFlowSurfaceFilter.h"
 
 #include "pipeline.h"
-#include "surface/taubin_smoothing.h"
-#include "surface/vertex_sliding.h"
-#include "surface/voxel_surface.h"
+#include "surface/label_surface.h"
 
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
@@ -15,7 +13,7 @@
 #include <vtkMatrix4x4.h>
 #include <vtkObjectFactory.h>
 #include <vtkPointData.h>
-#include <vtkUnsignedShortArray.h>
+#include <vtkSmartPointer.h>
 
 #include <algorithm>
 #include <utility>
@@ -29,27 +27,11 @@ using namespace topoflow::detail;
 VoxelSurface
 MeshLabels(vtkImageData & image, unsigned int connectivity, bool smoothing, const Context & context)
 {
-  std::vector<std::uint16_t> labels(static_cast<std::size_t>(image.GetNumberOfPoints()));
-  CopyLabels(image, "label image", labels.data());
+  std::vector<Label> labels(static_cast<std::size_t>(image.GetNumberOfPoints()));
+  CopyLabels(image, "label image", VTK_UNSIGNED_INT_MAX, labels.data());
   Grid grid;
   std::copy_n(image.GetDimensions(), 3, grid.size.begin());
-
-  const bool isSlice = image.GetDataDimension() < 3;
-  if (connectivity == 0 || (isSlice && connectivity == 8))
-  {
-    connectivity = 26;
-  }
-  else if (isSlice && connectivity == 4)
-  {
-    connectivity = 6;
-  }
-  VoxelSurface surface = ExtractVoxelSurface(labels.data(), grid, connectivity, context.Stage(0.0, 0.25));
-  if (smoothing && !isSlice)
-  {
-    SlideTowardProposal(surface, ProposeSmoothPoints(surface, context.Stage(0.25, 0.85)));
-  }
-  SlideToVoxelVolume(surface, context.Stage(0.85, 0.98));
-  return surface;
+  return MakeLabelSurface(labels.data(), grid, connectivity, smoothing, context);
 }
 
 std::vector<Vector3>
@@ -86,13 +68,16 @@ SetPointsAndNormals(vtkPolyData & output, const std::vector<Vector3> & points, s
 void
 SetTrianglesAndLabels(vtkPolyData & output, const VoxelSurface & surface)
 {
-  vtkNew<vtkCellArray>          triangles;
-  vtkNew<vtkUnsignedShortArray> labels;
+  vtkNew<vtkCellArray> triangles;
+  const bool           isWide =
+    !surface.triangles.empty() && surface.vertices[surface.triangles.back()[0]].label > VTK_UNSIGNED_SHORT_MAX;
+  const auto labels =
+    vtkSmartPointer<vtkDataArray>::Take(vtkDataArray::CreateDataArray(isWide ? VTK_UNSIGNED_INT : VTK_UNSIGNED_SHORT));
   labels->SetName("Label");
   for (const auto & [a, b, c] : surface.triangles)
   {
     triangles->InsertNextCell({ a, b, c });
-    labels->InsertNextValue(surface.vertices[a].label);
+    labels->InsertNextTuple1(surface.vertices[a].label);
   }
   output.SetPolys(triangles);
   output.GetCellData()->SetScalars(labels);

@@ -1,7 +1,9 @@
 """Graph-cut segmentation with guaranteed topology, and exact image matching by minimum-cost flow.
 
-Every function on images takes a SimpleITK image, an itk image or a NumPy array, and gives back the same kind with the
-same geometry. These parameters mean the same everywhere:
+Every function on images takes a path, what :func:`read` returns, a nibabel, SimpleITK or itk image, or a NumPy array.
+It gives back the same kind with the same geometry, and for a path an :class:`Image`.
+
+These parameters mean the same everywhere:
 
 spacing
     For arrays only: the size of a voxel, as one number or one for each axis in the array's own order.
@@ -14,24 +16,38 @@ progress
 A setting of None keeps the default of the C++ filter. Bad input raises ValueError. Other Python threads run meanwhile.
 """
 
+from topoflow._files import read, write
+from topoflow._image import Image
 from topoflow._matching import Matching, Plan, match
 from topoflow._native import version as __version__
 from topoflow._network import MaxFlow, max_flow
+from topoflow._seeds import find_seeds
 from topoflow._segmentation import Brain, ChanVeseCut, Cut, chan_vese, extract_brain, graph_cut
+from topoflow._surface import Surface, surface
 from topoflow._topology import betti_numbers
+from topoflow._tracking import Tracks, TrackTable, track
 
 __all__ = [
     "Brain",
     "ChanVeseCut",
     "Cut",
+    "Image",
     "Matching",
     "MaxFlow",
     "Plan",
+    "Surface",
+    "TrackTable",
+    "Tracks",
     "__version__",
     "betti_numbers",
     "chan_vese",
     "extract_brain",
+    "find_seeds",
     "graph_cut",
     "match",
     "max_flow",
+    "read",
+    "surface",
+    "track",
+    "write",
 ]

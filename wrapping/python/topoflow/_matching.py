@@ -81,7 +81,7 @@ def match(
     """Move the mass of one image onto another at the least total cost: the earth mover's distance.
 
     Args:
-        source: A 2D or 3D SimpleITK image, itk image or array, with no negative value. Channels are matched one by one.
+        source: A 2D or 3D image, with no negative value. Channels are matched one by one.
         target: The same. It may differ in size and in total, and as much mass moves as the lighter image has.
         metric: The cost of moving a unit: the sum of the distances along the axes, or the squared distance.
         method: Both give the least cost, and "auto" is faster.
@@ -98,7 +98,7 @@ def match(
         >>> matching.cost, matching.forward_displacement[0, 0].tolist()
         (15, [1.0, 2.0])
     """
-    here = open_frame(source, "source", spacing, channel_axis)
+    here = open_frame(source, "source", spacing, channel_axis, "masses")
     there = here.open_companion(target, "target")
     rasters = {
         "image": as_channels(here.raster, np.float64),

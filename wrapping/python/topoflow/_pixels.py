@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from topoflow._images import Raster
 
-_LARGEST_LABEL = 65535
+_LARGEST_LABEL = 2**32 - 1
 _ROUNDING = 0.02  # more than the scale factor of a NIfTI file leaves on a whole number
 
 
@@ -26,7 +26,7 @@ def as_scalars(raster: Raster, name: str) -> Raster:
 def as_mask(raster: Raster, name: str) -> Raster:
     """One wherever the image is neither zero nor NaN."""
     voxels = _get_only_channel(raster, name)
-    return as_channels(replace(raster, voxels=(voxels != 0) & (voxels == voxels)), np.uint16)
+    return as_channels(replace(raster, voxels=(voxels != 0) & (voxels == voxels)), np.uint32)
 
 
 def as_labels(raster: Raster, name: str) -> Raster:
@@ -38,11 +38,11 @@ def as_labels(raster: Raster, name: str) -> Raster:
         fractions = values[~np.isclose(values, voxels, rtol=0, atol=_ROUNDING)]
         if fractions.size > 0:
             raise ValueError(f"{name} holds {fractions[0]:g}, and labels are whole numbers; threshold it first")
-    if not np.can_cast(voxels.dtype, np.uint16):
+    if not np.can_cast(voxels.dtype, np.uint32):
         for extreme in (float(voxels.min()), float(voxels.max())):
             if not 0 <= extreme <= _LARGEST_LABEL:
-                raise ValueError(f"{name} holds {extreme:g}, and labels run from 0 to {_LARGEST_LABEL}")
-    return as_channels(replace(raster, voxels=voxels), np.uint16)
+                raise ValueError(f"{name} holds {extreme:.12g}, and labels run from 0 to {_LARGEST_LABEL}")
+    return as_channels(replace(raster, voxels=voxels), np.uint32)
 
 
 def _get_only_channel(raster: Raster, name: str) -> NDArray[Any]:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from topoflow._filters import Progress, pass_on, run_filter
 from topoflow._images import AffineFrame, Frame, Raster, Spacing, open_frame
 from topoflow._pixels import as_channels, as_labels, as_mask, as_scalars
+from topoflow._seeds import find_allowed_seeds
 
 Mean = float | Sequence[float] | None
 
@@ -96,7 +97,7 @@ def graph_cut(
     """Minimise the sum of cost * voxel volume over the foreground, plus boundary_weight * boundary area.
 
     Args:
-        cost: A 2D or 3D SimpleITK image, itk image or array. Negative cost favours foreground, and NaN is background.
+        cost: A 2D or 3D image. Negative cost favours foreground, and NaN is background.
             An infinite cost binds its voxel.
         initial: A mask or label image. Each label keeps its value and its components, handles and cavities. Without it
             the result is the global minimum, as 0 and 1.
@@ -118,7 +119,7 @@ def graph_cut(
         full_output: Return a :class:`Cut`, with the energy and its lower bound.
 
     Returns:
-        Labels as uint16, of the same kind and geometry as `cost`.
+        Labels as uint16, or as uint32 if they need it, of the same kind and geometry as `cost`.
 
     Example:
         >>> cost = np.full((5, 9), 9.0)
@@ -165,6 +166,9 @@ def chan_vese(
     image: Any,
     initial: Any = None,
     *,
+    auto_seeds: bool = False,
+    seed_radius: float | None = None,
+    seed_threshold: float | None = None,
     smoothness: float | None = None,
     means: tuple[Mean, Mean] | None = None,
     local: bool = False,
@@ -195,8 +199,9 @@ def chan_vese(
     The parameters that are not listed here are those of :func:`graph_cut`.
 
     Args:
-        image: A 2D or 3D SimpleITK image, itk image or array, of one channel or several.
+        image: A 2D or 3D image, of one channel or several.
         initial: A mask or label image whose phase is the foreground, and whose labels keep their topology.
+        auto_seeds: Start from :func:`find_seeds`, with its `seed_radius` and `seed_threshold`, in place of `initial`.
         smoothness: The price of boundary. It depends on the unit of neither intensity nor spacing.
         means: Fixed (foreground, background) means, each one number, one per channel, or None to estimate it.
         local: Give each object a brightness of its own, as nuclei need. Without seeds, it finds them.
@@ -210,7 +215,7 @@ def chan_vese(
         full_output: Return a :class:`ChanVeseCut`, with the means, the energy and its lower bound.
 
     Returns:
-        Labels as uint16, of the same kind and geometry as `image`.
+        Labels as uint16, or as uint32 if they need it, of the same kind and geometry as `image`.
 
     Example:
         >>> image = np.full((20, 20), 10.0)
@@ -222,6 +227,10 @@ def chan_vese(
     if means is not None and (not isinstance(means, Sequence | np.ndarray) or len(means) != 2):
         raise ValueError(f"means must be a pair (foreground, background), not {means!r}")
     fixed = [None if mean is None else np.ravel(mean).tolist() for mean in ((None, None) if means is None else means)]
+    if auto_seeds and initial is not None:
+        raise ValueError("auto_seeds takes the place of initial; give only one of them")
+    if not auto_seeds and (seed_radius is not None or seed_threshold is not None):
+        raise ValueError("seed_radius and seed_threshold need auto_seeds")
     frame = open_frame(image, "image", spacing, channel_axis)
     rasters = {"image": as_channels(frame.raster)} | _read_companions(
         frame,
@@ -231,6 +240,8 @@ def chan_vese(
         mask=mask,
         boundary_weight_image=boundary_weight_image,
     )
+    if auto_seeds:
+        rasters["initial"] = find_allowed_seeds(rasters, seed_radius, seed_threshold, dark_foreground, threads)
     settings = {
         "smoothness": smoothness,
         "foreground_mean": fixed[0],
@@ -281,7 +292,7 @@ def extract_brain(
     """Find the brain in an MRI of the whole head, as one piece with no handle and no cavity.
 
     Args:
-        head: A 3D SimpleITK image, itk image or array. Its size in millimetres and its orientation matter. The axes of
+        head: A 3D image. Its size in millimetres and its orientation matter. The axes of
             an array without `affine` run toward the top of the head, its back and its left, in that order.
         contrast: The kind of scan.
         margin: Millimetres by which to grow the mask.
@@ -302,7 +313,7 @@ def extract_brain(
     """
     if affine is not None and spacing is not None:
         raise ValueError("give spacing or affine, not both")
-    frame = open_frame(head, "head", spacing) if affine is None else AffineFrame(head, "head", affine)
+    frame = open_frame(head, "head", spacing, content="head") if affine is None else AffineFrame(head, "head", affine)
     brain = find_brain(frame, {"contrast": contrast, "margin": margin, "threads": threads}, progress)
     pass_on(brain.warnings)
     return brain if full_output else brain.mask

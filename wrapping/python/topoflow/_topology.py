@@ -21,7 +21,7 @@ def betti_numbers(image: Any, *, connectivity: int | None = None, per_label: boo
     """Count the components, handles and cavities of a mask, or the components and holes of a 2D one.
 
     Args:
-        image: A SimpleITK image, an itk image or an array. Zero, NaN and all beyond its border are background.
+        image: A mask or label image. Zero, NaN and all beyond its border are background.
         connectivity: That of the foreground: 8 (the default) or 4 in 2D, and 26 (the default) or 6 in 3D.
         per_label: Count each label on its own, rather than all together.
 
@@ -33,7 +33,7 @@ def betti_numbers(image: Any, *, connectivity: int | None = None, per_label: boo
         {1: (1, 1), 2: (1, 0)}
     """
     convert = as_labels if per_label else as_mask
-    raster = convert(open_frame(image, "image").raster, "image")
+    raster = convert(open_frame(image, "image", content="labels").raster, "image")
     results = run_filter("betti_numbers", {"image": raster}, {"connectivity": connectivity})
     if per_label:
         return {label: tuple(counts) for label, counts in results["of_labels"].items()}

@@ -10,12 +10,9 @@ from __future__ import annotations
 import itertools
 import math
 import os
-import shutil
-import tempfile
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +22,12 @@ import numpy as np
 import zarr
 from numpy.typing import NDArray
 
+from topoflow._image import is_path
 from topoflow._images import Spacing
+from topoflow._ome_zarr import OmeImage, create_zarr, read_ome_zarr, write_ome_zarr
 from topoflow._segmentation import cut_tile
 
-__all__ = ["graph_cut"]
+__all__ = ["OmeImage", "graph_cut", "read_ome_zarr", "write_ome_zarr"]
 
 _Box = tuple[slice, ...]
 _Place = tuple[int, ...]
@@ -89,12 +88,14 @@ def graph_cut(
     """Give the labels of :func:`topoflow.graph_cut` without an initial mask, for an array of any size.
 
     The work is done before the call returns, on Dask's current scheduler or client. The parameters that are not listed
-    here are those of :func:`topoflow.graph_cut`; images may be Dask, Zarr or NumPy arrays.
+    here are those of :func:`topoflow.graph_cut`; images may be Dask, Zarr or NumPy arrays, or OME-Zarr.
 
     Args:
-        cost: A 2D or 3D Dask or Zarr array. Its chunks are the units of work.
+        cost: A 2D or 3D Dask or Zarr array, or an OME-Zarr image or its path, which gives the spacing too. Its
+            chunks are the units of work.
         output: A new Zarr array to write, in a folder that all workers see. It appears only once it is complete.
-            Without it the labels stay in the workers' memory, at one byte a voxel.
+            It is OME-Zarr, with the spacing, if `cost` is or if the name ends in .ome.zarr. Without it the labels stay
+            in the workers' memory, at one byte a voxel.
         padding: The first padding to try, in voxels. It changes the time and never the labels.
         max_tile_voxels: The most voxels that a padded chunk may have.
         progress: Called after each round of padding, with the fraction of the chunks that is solved.
@@ -115,6 +116,12 @@ def graph_cut(
     """
     if padding < 1:
         raise ValueError(f"padding must be at least 1, not {padding}")
+    cost = read_ome_zarr(cost) if is_path(cost) else cost
+    place = OmeImage(None, (1.0,)) if output is not None and Path(output).name.endswith(".ome.zarr") else None
+    place = cost if isinstance(cost, OmeImage) else place
+    if place is not None:
+        place = place if spacing is None else replace(place, spacing=tuple(np.ravel(spacing)))
+        spacing = np.squeeze(place.spacing)
     images = _open_images(
         cost=cost,
         boundary_weight_image=boundary_weight_image,
@@ -129,9 +136,9 @@ def graph_cut(
     if output is None:
         blocks = _solve_chunks(problem, None, padding, max_tile_voxels, progress)
         return _assemble(blocks, cost.chunks)
-    with _create_zarr(Path(output), cost) as store:
+    with create_zarr(Path(output), cost, np.uint8, place) as store:
         _solve_chunks(problem, store, padding, max_tile_voxels, progress)
-    return da.from_zarr(os.fspath(output))
+    return da.from_zarr(os.fspath(Path(output, "" if place is None else "0")))
 
 
 def _open_images(**given: Any) -> dict[str, da.Array]:
@@ -147,23 +154,9 @@ def _open_images(**given: Any) -> dict[str, da.Array]:
 
 
 def _as_dask(image: Any) -> da.Array:
+    image = read_ome_zarr(image) if is_path(image) else image
+    image = image.array if isinstance(image, OmeImage) else image
     return da.from_zarr(image) if isinstance(image, zarr.Array) else da.asarray(image)
-
-
-@contextmanager
-def _create_zarr(path: Path, like: da.Array) -> Iterator[Any]:
-    """An array under a temporary name, which it gives up for `path` if all goes well."""
-    path = path.absolute()
-    if path.exists():
-        raise FileExistsError(f"{path} exists already")
-    folder = Path(tempfile.mkdtemp(prefix=f".{path.name}.", dir=path.parent))
-    try:
-        folder.chmod(path.parent.stat().st_mode)  # workers may run as another user
-        partial = folder / path.name
-        yield zarr.open_array(str(partial), mode="w", shape=like.shape, chunks=like.chunksize, dtype="u1", fill_value=0)
-        partial.rename(path)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _solve_chunks(

@@ -32,7 +32,7 @@ def _make_parser() -> argparse.ArgumentParser:
         prog="topoflow-cohort",
         description="Extract the brain from every scan in a folder or a BIDS tree. Finished scans are skipped.",
     )
-    parser.add_argument("source", type=Path, metavar="SCANS", help="a folder of NIfTI, NRRD or MetaImage heads")
+    parser.add_argument("source", type=Path, metavar="SCANS", help="a folder of heads, as files or DICOM series")
     parser.add_argument("output", type=Path, metavar="OUTPUT", help="a folder for masks, table and contact sheet")
     parser.add_argument("--contrast", choices=["t1", "t2", "flair"], default="t1", help="default: t1")
     cluster = parser.add_mutually_exclusive_group()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import textwrap
 import unicodedata
@@ -11,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import SimpleITK as sitk
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
+
+from topoflow import _image
 
 _SIDE = 160  # pixels
 _FIELD_OF_VIEW = 240.0  # millimetres
@@ -21,12 +23,8 @@ _CAPTION_HEIGHT = 32
 _CAPTION_LENGTH = 76
 _OUTLINE = (255, 64, 64)
 
-# The directions of each view's columns and rows, and its normal, in LPS: axial, coronal and sagittal.
-_VIEWS = (
-    ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
-    ((1, 0, 0), (0, 0, -1), (0, 1, 0)),
-    ((0, 1, 0), (0, 0, -1), (1, 0, 0)),
-)
+# The directions of each view's columns and rows in LPS: axial, coronal and sagittal.
+_VIEWS = (((1, 0, 0), (0, 1, 0)), ((1, 0, 0), (0, 0, -1)), ((0, 1, 0), (0, 0, -1)))
 
 
 @dataclass(frozen=True)
@@ -37,19 +35,20 @@ class Cell:
     thumbnail: Path | None
 
 
-def draw_thumbnail(head: sitk.Image, mask: sitk.Image) -> Image.Image:
+def draw_thumbnail(head: _image.Image, mask: _image.Image) -> Image.Image:
     """Slices through the middle of the brain, upright and to scale whatever the axes of the scan."""
-    inside = sitk.GetArrayViewFromImage(mask) != 0
-    middle = [float(indices.mean()) for indices in reversed(np.nonzero(inside))]
-    centre = np.array(mask.TransformContinuousIndexToPhysicalPoint(middle))
-    darkest, brightest = np.nanpercentile(sitk.GetArrayViewFromImage(head)[inside], [0, 99])
-    if head.GetNumberOfComponentsPerPixel() > 1:
-        head = sitk.VectorIndexSelectionCast(head, 0)
+    inside = mask.array != 0
+    values = head.array.reshape(*inside.shape, -1)[..., 0]
+    middle = np.array([indices.mean() for indices in np.nonzero(inside)])
+    to_indices = np.linalg.inv(np.multiply(head.direction, head.spacing))[::-1]
+    offsets = np.arange(_SIDE) * _FIELD_OF_VIEW / _SIDE - _FIELD_OF_VIEW / 2
+    darkest, brightest = np.nanpercentile(values[inside], [0, 99])
     views = []
-    for axes in _VIEWS:
-        grey = (_take_slice(head, centre, axes, darkest) - darkest) / (1.2 * (brightest - darkest) or 1.0)
+    for across, down in _VIEWS:
+        places = middle + offsets[:, None, None] * (to_indices @ down) + offsets[:, None] * (to_indices @ across)
+        grey = (_interpolate(values, places, darkest) - darkest) / (1.2 * (brightest - darkest) or 1.0)
         view = np.repeat((255 * np.nan_to_num(grey).clip(0, 1)).astype(np.uint8)[..., np.newaxis], 3, axis=-1)
-        view[_find_outline(_take_slice(mask, centre, axes, 0.0) >= 0.5)] = _OUTLINE
+        view[_find_outline(_interpolate(inside, places, 0.0) >= 0.5)] = _OUTLINE
         views.append(view)
     return Image.fromarray(np.hstack(views))
 
@@ -77,19 +76,15 @@ def _drop_accents(text: str) -> str:
     return letters.encode("ascii", "replace").decode()
 
 
-def _take_slice(image: sitk.Image, centre: NDArray[Any], axes: Sequence[Sequence[int]], fill: float) -> NDArray[Any]:
-    direction = np.array(axes, dtype=float).T
-    corner = centre - direction @ [_FIELD_OF_VIEW / 2, _FIELD_OF_VIEW / 2, 0]
-    plane = sitk.Resample(
-        image,
-        [_SIDE, _SIDE, 1],
-        outputOrigin=corner.tolist(),
-        outputSpacing=[_FIELD_OF_VIEW / _SIDE] * 3,
-        outputDirection=direction.ravel().tolist(),
-        defaultPixelValue=float(fill),
-        outputPixelType=sitk.sitkFloat32,
-    )
-    return np.asarray(sitk.GetArrayFromImage(plane)[0])
+def _interpolate(volume: NDArray[Any], places: NDArray[Any], fill: float) -> NDArray[Any]:
+    """Linearly, at indices that lie along the last axis of `places`."""
+    total = np.zeros(places.shape[:-1])
+    for corner in itertools.product((0, 1), repeat=3):
+        nearest = np.floor(places).astype(int) + corner
+        held = nearest.clip(0, np.subtract(volume.shape, 1))
+        values = np.where((held == nearest).all(axis=-1), volume[tuple(np.moveaxis(held, -1, 0))], fill)
+        total += values * np.prod(1 - np.abs(places - nearest), axis=-1)
+    return total
 
 
 def _find_outline(inside: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gzip
 import json
-import math
 import os
 import time
 import uuid
@@ -13,8 +11,8 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-import SimpleITK as sitk
-
+from topoflow._files import write
+from topoflow._image import Reader
 from topoflow._images import open_frame
 from topoflow._segmentation import find_brain
 from topoflow.cohort._contact_sheet import draw_thumbnail
@@ -56,13 +54,14 @@ def recall(scan: Scan) -> Outcome | None:
 def extract(scan: Scan, scratch: Path) -> Outcome:
     """Write the mask, the thumbnail and, last, the record. Running it twice, even at once, does no harm."""
     identity = _identify(scan)
-    head = _read_head(scan.path)
+    notes: list[str] = []
+    head = Reader(series=scan.series, notify=notes.extend).read(scan.path, "head")
     start = time.perf_counter()
     brain = find_brain(open_frame(head, "the scan"), {"contrast": scan.contrast, "threads": 1})
-    outcome = Outcome(round(brain.volume_ml, 1), round(time.perf_counter() - start, 2), list(brain.warnings))
+    outcome = Outcome(round(brain.volume_ml, 1), round(time.perf_counter() - start, 2), [*notes, *brain.warnings])
     scan.record.unlink(missing_ok=True)
     with replacing(scan.mask, scratch) as partial:
-        sitk.WriteImage(brain.mask, str(partial))
+        write(brain.mask, partial)
     with replacing(scan.thumbnail, scratch) as partial:
         draw_thumbnail(head, brain.mask).save(partial, format="PNG")
     with replacing(scan.record, scratch) as partial:
@@ -71,32 +70,7 @@ def extract(scan: Scan, scratch: Path) -> Outcome:
 
 
 def _identify(scan: Scan) -> list[object]:
-    status = scan.path.stat()
-    return [scan.name, scan.contrast, status.st_size, status.st_mtime_ns]
-
-
-def _read_head(path: Path) -> sitk.Image:
-    os.environ.setdefault("ITK_NIFTI_SFORM_PERMISSIVE", "1")  # a slightly skewed matrix brings a warning, not an error
-    reader = sitk.ImageFileReader()
-    reader.SetFileName(str(path))
-    try:
-        reader.ReadImageInformation()
-        if reader.HasMetaDataKey("vox_offset"):
-            _check_nifti_is_whole(path, reader)
-        head = reader.Execute()
-    except RuntimeError as error:
-        raise ValueError(f"cannot read it: {str(error).strip().splitlines()[-1]}") from None
-    return head[:, :, :, 0] if head.GetSize()[3:] == (1,) else head
-
-
-def _check_nifti_is_whole(path: Path, reader: sitk.ImageFileReader) -> None:
-    """ITK fills a cut-off NIfTI file with zeros."""
-    bytes_per_voxel = int(reader.GetMetaData("bitpix")) // 8
-    needed = int(float(reader.GetMetaData("vox_offset"))) + bytes_per_voxel * math.prod(reader.GetSize())
-    try:
-        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
-            is_whole = file.seek(0, os.SEEK_END) >= needed
-    except EOFError:
-        is_whole = False
-    if not is_whole:
-        raise ValueError(f"the file is truncated: its header promises {needed} bytes")
+    files = [path for path in scan.path.rglob("*") if path.is_file()] if scan.path.is_dir() else [scan.path]
+    statuses = [path.stat() for path in files]
+    size, time_stamp = sum(status.st_size for status in statuses), max(status.st_mtime_ns for status in statuses)
+    return [scan.name, scan.contrast, size, time_stamp]

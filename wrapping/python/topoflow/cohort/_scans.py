@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-_EXTENSION = re.compile(r"\.(nii|nii\.gz|nrrd|nhdr|mha|mhd)$", re.IGNORECASE)
+from topoflow import _native
+
+_EXTENSION = re.compile(r"\.(nii|nii\.gz|nrrd|nhdr|mha|mhd|mgz|mgh|mnc)$", re.IGNORECASE)
 _BIDS_SUFFIXES = {"t1": "T1w", "t2": "T2w", "flair": "FLAIR"}
 
 STATE_FOLDER = ".topoflow"
@@ -17,17 +19,22 @@ STATE_FOLDER = ".topoflow"
 
 @dataclass(frozen=True)
 class Scan:
-    """One head. `name` is relative to the source folder, and `mask_name` to the output folder."""
+    """One head. `name` is relative to the source folder, and `mask_name` to the output folder.
+
+    A DICOM series has its UID in `series`. Its name is its folder's, and after a "#" its number if it shares that.
+    """
 
     source: Path
     output: Path
     name: str
     mask_name: str
     contrast: str
+    folder: str | None = None
+    series: str = ""
 
     @property
     def path(self) -> Path:
-        return self.source / self.name
+        return self.source / (self.name if self.folder is None else self.folder)
 
     @property
     def mask(self) -> Path:
@@ -48,23 +55,27 @@ def find_scans(source: Path, output: Path, contrast: str) -> list[Scan]:
         raise ValueError(f"{source} is not a folder")
     if output == source:
         raise ValueError("the output folder must differ from the folder of scans")
-    names = sorted(_list_images(source, output))
+    files = sorted(_list_files(source, output))
+    names = [name for name in files if _EXTENSION.search(name)]
+    series = {}
     if (source / "dataset_description.json").exists() or any(source.glob("sub-*/**/anat")):
         masks = _name_bids_masks(names, _BIDS_SUFFIXES[contrast])
         wanted = f"sub-*/anat/*_{_BIDS_SUFFIXES[contrast]} scan"
     else:
+        series = dict(_find_series(source, [name for name in files if not _EXTENSION.search(name)]))
         masks = {name: _EXTENSION.sub("_mask.nii.gz", name) for name in names}
-        wanted = "NIfTI, NRRD or MetaImage file"
+        masks |= {name: f"{name.replace('#', '_')}_mask.nii.gz" for name in series}
+        wanted = "NIfTI, NRRD, MetaImage, MGZ, MINC or DICOM file"
     if not masks:
         raise ValueError(f"{source} holds no {wanted}")
     uses = Counter(masks.values())  # head.nii and head.nrrd must not share a mask
     return [
-        Scan(source, output, name, mask if uses[mask] == 1 else f"{name}_mask.nii.gz", contrast)
+        Scan(source, output, name, mask if uses[mask] == 1 else f"{name}_mask.nii.gz", contrast, *series.get(name, ()))
         for name, mask in masks.items()
     ]
 
 
-def _list_images(source: Path, output: Path) -> Iterator[str]:
+def _list_files(source: Path, output: Path) -> Iterator[str]:
     """Leaves out what is hidden, and the output of this run or of another."""
     visited = {output}
     for folder, folders, files in os.walk(source, followlinks=True):
@@ -74,9 +85,28 @@ def _list_images(source: Path, output: Path) -> Iterator[str]:
             continue
         visited.add(here.resolve())
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        for name in files:
-            if _EXTENSION.search(name) and not name.startswith("."):
-                yield (here / name).relative_to(source).as_posix()
+        yield from ((here / name).relative_to(source).as_posix() for name in files if not name.startswith("."))
+
+
+def _find_series(source: Path, files: list[str]) -> Iterator[tuple[str, tuple[str, str]]]:
+    """Each DICOM series' name, folder and UID. The topmost folder with a DICOM file takes all below it."""
+    taken: set[Path] = set()
+    for file in sorted(map(Path, files), key=lambda path: len(path.parts)):
+        if taken.intersection(file.parents) or not (source / file).is_file():
+            continue
+        if not _native.is_dicom(os.fsencode(source / file)):
+            continue
+        taken.add(file.parent)
+        folder = file.parent.as_posix()
+        name = source.name if folder == "." else folder
+        try:
+            found = _native.list_dicom_series(os.fsencode(source / folder))
+        except ValueError:
+            found = [(b"", b"")]  # reading it will fail, and give the cause
+        uses = Counter(number for number, _ in found)
+        for number, uid in found:
+            label = re.sub(r"[^\w.]", "_", os.fsdecode(number if number and uses[number] == 1 else uid))
+            yield name if len(found) == 1 else f"{name}#{label}", (folder, os.fsdecode(uid))
 
 
 def _name_bids_masks(names: list[str], suffix: str) -> dict[str, str]:

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "io/write_mesh.h"
+#include "write_mesh.h"
 
 #include "errors.h"
 #include "io/formats.h"
@@ -17,7 +17,6 @@
 #  include <vtkSTLWriter.h>
 #  include <vtkStringArray.h>
 #  include <vtkUnsignedIntArray.h>
-#  include <vtkUnsignedShortArray.h>
 #  include <vtkXMLPolyDataWriter.h>
 
 #  include <algorithm>
@@ -145,7 +144,7 @@ GetSurfaceWriter(const std::string & path)
 vtkSmartPointer<vtkImageData>
 ViewAsVtkImage(const Raster<Label> & labels)
 {
-  vtkNew<vtkUnsignedShortArray> scalars;
+  vtkNew<vtkUnsignedIntArray> scalars;
   scalars->SetArray(const_cast<Label *>(labels.values.data()), static_cast<vtkIdType>(labels.values.size()), 1);
 
   const Geometry & geometry = labels.geometry;
@@ -219,15 +218,18 @@ CopyTriangles(vtkPolyData & surface, vtkIdType begin, vtkIdType end)
 void
 WriteEachLabel(const std::string & pattern, vtkPolyData & surface, Run & run)
 {
-  vtkUnsignedShortArray & labels = *vtkUnsignedShortArray::FastDownCast(surface.GetCellData()->GetScalars());
-  for (const Label * first = labels.Begin(); first != labels.End();)
+  vtkDataArray & labels = *surface.GetCellData()->GetScalars();
+  for (vtkIdType first = 0, last = 0; first < labels.GetNumberOfTuples(); first = last)
   {
-    const Label * last = std::upper_bound<const Label *>(first, labels.End(), *first);
-    std::string   path = pattern;
-    path.replace(path.rfind(LabelPlaceholder), LabelPlaceholder.size(), std::to_string(*first));
+    const double label = labels.GetTuple1(first);
+    while (last < labels.GetNumberOfTuples() && labels.GetTuple1(last) == label)
+    {
+      ++last;
+    }
+    std::string path = pattern;
+    path.replace(path.rfind(LabelPlaceholder), LabelPlaceholder.size(), std::to_string(static_cast<Label>(label)));
     run.GetOutputs().Reserve(path);
-    GetSurfaceWriter(path)(path, *CopyTriangles(surface, first - labels.Begin(), last - labels.Begin()), run);
-    first = last;
+    GetSurfaceWriter(path)(path, *CopyTriangles(surface, first, last), run);
   }
 }
 

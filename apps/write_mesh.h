@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef topoflow_app_io_write_mesh_h
-#define topoflow_app_io_write_mesh_h
+#ifndef topoflow_app_write_mesh_h
+#define topoflow_app_write_mesh_h
 
 #include "io/raster.h"
 #include "run.h"
