@@ -23,12 +23,23 @@ class BoykovKolmogorov : public SearchTrees<TGraph, BoykovKolmogorov<TGraph>>
   using typename Base::Arc;
   using typename Base::Capacity;
   using typename Base::Node;
+  friend Base;
 
 public:
   BoykovKolmogorov(TGraph & graph, std::size_t begin, std::size_t end, std::uint32_t time, Context context)
     : Base(graph, begin, end, time)
     , m_Poller(std::move(context))
   {}
+
+  /** Suits deep trees, in which most of the time would go on orphans' walks to their roots. Distances are then never
+   * measured again, and only keep the nodes of a branch in order. Every stamp must be 0, and then stays so. */
+  void
+  AdoptNearby()
+  {
+    constexpr std::uint32_t Rise = 16; // It leaves room to put nodes between two others.
+    this->m_Rise = Rise;
+    m_Indifference = Rise;
+  }
 
   void
   Activate(std::size_t p)
@@ -70,17 +81,23 @@ public:
     return typicalCapacity / ScalingFactor;
   }
 
-  /** Finishes a search that began with wide arcs alone, by admitting narrower ones in stages (Juan and Boykov,
+  /** A search that began with wide arcs alone admits narrower ones in stages, counted from 1 (Juan and Boykov,
    * "Capacity scaling for graph cuts in vision", 2007). Where roots are few and paths long, this saves most of the
    * augmentations. */
+  static Capacity
+  GetNextThreshold(Capacity threshold, int stage)
+  {
+    constexpr int Stages = 3;
+    return stage < Stages ? threshold / ScalingFactor : 0;
+  }
+
+  /** Runs those stages, on a graph that has LowerThreshold(). */
   void
   RunDownToNarrowArcs()
   {
-    constexpr int Stages = 3;
     for (int stage = 1; m_Graph.GetThreshold() > 0; ++stage)
     {
-      const Capacity threshold = stage < Stages ? m_Graph.GetThreshold() / ScalingFactor : 0;
-      m_Graph.LowerThreshold(threshold, [this](std::size_t p) {
+      m_Graph.LowerThreshold(GetNextThreshold(m_Graph.GetThreshold(), stage), [this](std::size_t p) {
         Activate(p);
         m_Poller.Tick();
       });
@@ -125,6 +142,60 @@ public:
 private:
   static constexpr Capacity ScalingFactor = 16;
 
+  template <Tree VTree>
+  void
+  Adopt(std::size_t p)
+  {
+    this->m_Rise == 1 ? Base::template Adopt<VTree>(p) : AdoptWithoutMeasuring<VTree>(p);
+  }
+
+  /** No node that is nearer than an orphan descends from it, so a neighbour's branch is followed only that far. An
+   * orphan that would need a detour is freed, and its tree then grows back by a shorter way. */
+  template <Tree VTree>
+  void
+  AdoptWithoutMeasuring(std::size_t p)
+  {
+    constexpr std::uint32_t LongestDetour = 2;
+    const std::uint32_t     own = m_Graph[p].distance;
+    std::uint32_t           bestDistance = own + LongestDetour * this->m_Rise + 1;
+    std::uint32_t           bestSteps = 0;
+    std::uint32_t           top = 0;
+    Arc                     best = TGraph::Orphan;
+    m_Graph.template FindOpenArc<ParentWay<VTree>>(p, [&](Arc arc, std::size_t q) {
+      if (m_Graph[q].tree != VTree || m_Graph[q].distance >= bestDistance)
+      {
+        return false;
+      }
+      std::uint32_t steps = 0;
+      for (; m_Graph[q].distance >= own && m_Graph[q].parent != TGraph::Terminal && m_Graph[q].parent != TGraph::Orphan;
+           ++steps)
+      {
+        q = m_Graph.GetParent(q);
+      }
+      const std::uint32_t distance = Base::Saturate(m_Graph[q].distance + steps * this->m_Rise);
+      if (m_Graph[q].parent != TGraph::Orphan && distance < bestDistance)
+      {
+        best = arc;
+        bestDistance = distance;
+        bestSteps = steps;
+        top = m_Graph[q].distance;
+      }
+      return false;
+    });
+    if (best == TGraph::Orphan)
+    {
+      this->template Free<VTree>(p);
+      return;
+    }
+    // The orphan and all below it keep their distances, and the nodes that were followed close up above it.
+    std::size_t q = m_Graph.GetHead(p, best);
+    m_Graph.SetParent(p, best, q);
+    for (std::uint64_t step = bestSteps; step > 0; --step, q = m_Graph.GetParent(q))
+    {
+      m_Graph[q].distance = static_cast<typename Base::Distance>(top + (own - top) * step / (bestSteps + 1));
+    }
+  }
+
   /** Recruits the free neighbours of `p`. If it meets the other tree first, it augments and returns true. */
   template <Tree VTree>
   bool
@@ -136,7 +207,7 @@ private:
       const Node & neighbor = m_Graph[q];
       if (neighbor.tree == VTree)
       {
-        if (neighbor.distance > node.distance && neighbor.stamp <= node.stamp)
+        if (neighbor.distance > node.distance + m_Indifference && neighbor.stamp <= node.stamp)
         {
           this->Attach(p, arc, q); // A shorter way to the terminal.
         }
@@ -220,6 +291,8 @@ private:
     return m_Graph.template Push<ParentWay<VTree>>(p, arc, q, amount);
   }
 
+  /** A node moves to another parent only if that is nearer than itself by more than this. */
+  std::uint32_t              m_Indifference = 0;
   Poller                     m_Poller;
   std::vector<std::uint32_t> m_Growing;
   std::vector<std::uint32_t> m_Waiting;

@@ -93,7 +93,7 @@ FlowBalancer::FlowBalancer(const GridEnergy & energy,
 bool
 FlowBalancer::Run(const Capacities::Value * terminals, const std::vector<Slab> & slabs, const Context & context)
 {
-  const unsigned int sweeps = ChooseSweeps(terminals);
+  const unsigned int sweeps = m_Sweeps = ChooseSweeps(terminals);
   if (sweeps == 0 || m_ShortsPerRow * sizeof(Short) > m_BytesPerRow)
   {
     return false;
@@ -202,8 +202,7 @@ FlowBalancer::ChooseSweeps(const Capacities::Value * terminals) const
     return 0;
   }
   // Excess travels about as many voxels as edges outweigh terminals, and three sweeps settle one voxel of that.
-  constexpr double MostSweeps = 500.0;
-  return static_cast<unsigned int>(std::min(3.0 * sumOfEdges / sumOfTerminals, MostSweeps));
+  return static_cast<unsigned int>(std::min<double>(3.0 * sumOfEdges / sumOfTerminals, MostSweeps));
 }
 
 void

@@ -28,12 +28,20 @@ public:
   bool
   Run(const Capacities::Value * terminals, const std::vector<Slab> & slabs, const Context & context);
 
+  /** Whether the last run stopped at the most sweeps, because the terminals are so faint. Paths are then long. */
+  bool
+  HasGivenUp() const
+  {
+    return m_Sweeps == MostSweeps;
+  }
+
   /** Writes a row's flows, all those of one kind of edge after another. They may exceed their capacities a little. */
   void
   GetFlows(std::size_t row, Capacities::Value * flows) const;
 
 private:
   using Short = std::int16_t;
+  static constexpr unsigned int MostSweeps = 500;
 
   /** A row's memory holds its excesses, its flows kind by kind, and, if they vary, its capacities likewise.
    * Each array is padded to whole vectors, with edges of no capacity. */
@@ -71,6 +79,7 @@ private:
   std::size_t        m_BytesPerRow;
   std::size_t        m_ShortsPerRow;
   std::vector<Short> m_UniformCapacities;
+  unsigned int       m_Sweeps = 0;
 };
 } // namespace topoflow::detail
 

@@ -77,6 +77,7 @@ public:
     const std::vector<Slab> slabs = SplitIntoSlabs(energy.grid, context.GetNumberOfThreads());
     FlowBalancer            balancer(energy, GetCapacities(), m_Graph.GetMemory(), sizeof(typename TGraph::Node));
     const bool              balanced = balancer.Run(m_Terminals.data(), slabs, context.Stage(0.0, 0.4));
+    m_HasDeepTrees = !balanced || balancer.HasGivenUp();
     m_Graph.SetThreshold(balanced ? 0 : Solver::ChooseThreshold(GetCapacities().GetLargestEdge()));
 
     context.ParallelFor(slabs.size(), [&](std::size_t i) {
@@ -91,7 +92,7 @@ public:
         PollAtRow(row, context);
       }
     });
-    SolveSlabs(slabs, context.Stage(0.6, 1.0), [&](std::size_t i, Solver & solver) {
+    SolveSlabs(slabs, context.Stage(0.6, balanced ? 1.0 : 0.7), [&](std::size_t i, Solver & solver) {
       ForEachSeamNode(slabs[i], 0, slabs[i].beginRow, [this](std::size_t p, std::uint32_t arcs) {
         TGraph::ForEachOf(arcs, [&](Arc arc) { m_Graph.ReceiveFlow(p, arc); });
       });
@@ -102,6 +103,8 @@ public:
         PollAtRow(row, context);
       }
     });
+    AdmitNarrowArcs(slabs, context.Stage(0.7, 1.0));
+    m_HasDeepTrees = false;
   }
 
   void
@@ -132,6 +135,28 @@ private:
     }
   }
 
+  /** Each stage is solved in slabs too, and leaves their joins little to do. */
+  void
+  AdmitNarrowArcs(const std::vector<Slab> & slabs, Context context)
+  {
+    for (int stage = 1; m_Graph.GetThreshold() > 0; ++stage, context = context.Stage(0.5, 1.0))
+    {
+      m_Graph.SetThreshold(Solver::GetNextThreshold(m_Graph.GetThreshold(), stage));
+      SolveSlabs(slabs, context.Stage(0.0, 0.5), [&](std::size_t i, Solver & solver) {
+        NodeList orphans;
+        Detach(slabs[i], orphans);
+        for (std::size_t row = slabs[i].beginRow; row < slabs[i].endRow; ++row)
+        {
+          const std::uint32_t arcs = m_Graph.GetArcsToRows(row, slabs[i].beginRow, slabs[i].endRow);
+          m_Graph.Admit(row, arcs, [&](std::size_t p) { solver.Activate(p); });
+          PollAtRow(row, context);
+        }
+        solver.Repair(std::move(orphans));
+      });
+    }
+    context.ReportProgress(1.0);
+  }
+
   /** Solves each slab, after `prepare(index, solver)` has woken its nodes, and then joins them all. */
   template <typename TPrepare>
   void
@@ -141,12 +166,12 @@ private:
     std::atomic<std::size_t>   done{ 0 };
     const auto                 solve = [&](std::size_t i, auto wake) {
       Solver solver(m_Graph, slabs[i].beginRow * m_Width, slabs[i].endRow * m_Width, times[i], context);
+      if (m_HasDeepTrees)
+      {
+        solver.AdoptNearby();
+      }
       wake(solver);
       solver.Run();
-      if (slabs[i].endRow - slabs[i].beginRow == m_Rows)
-      {
-        solver.RunDownToNarrowArcs();
-      }
       times[i] = solver.GetTime();
       context.ReportProgress(static_cast<double>(++done) / static_cast<double>(2 * slabs.size() - 1));
     };
@@ -302,6 +327,7 @@ private:
   std::size_t                    m_Width;
   std::size_t                    m_Rows;
   std::uint32_t                  m_Time = 0;
+  bool                           m_HasDeepTrees = false;
 };
 } // namespace
 

@@ -297,7 +297,7 @@ public:
     m_Nodes[p].open[Inward] |= GetResidual<Inward>(p, arc, q) > m_Threshold ? ToSet(arc) : 0;
   }
 
-  /** The residual that an arc must exceed to be open. Set it before the rows are initialised. */
+  /** The residual that an arc must exceed to be open. Set it before the rows are initialised, or Admit() them. */
   void
   SetThreshold(Capacity threshold)
   {
@@ -310,23 +310,18 @@ public:
     return m_Threshold;
   }
 
-  /** Calls `wake(p)` for each node that gains an open arc. No arc may be hidden. */
+  /** After the threshold has fallen, opens a row's `arcs` anew, and calls `wake(p)` for each node that gains one. */
   template <typename TWake>
   void
-  LowerThreshold(Capacity threshold, TWake wake)
+  Admit(std::size_t row, std::uint32_t arcs, TWake wake)
   {
-    m_Threshold = threshold;
-    for (std::size_t row = 0, p = 0; row < m_Grid.GetNumberOfRows(); ++row)
+    for (std::size_t x = 0, p = row * m_Grid.size[0]; x < m_Grid.size[0]; ++x, ++p)
     {
-      const std::uint32_t rowArcs = GetArcsToRows(row, 0, m_Grid.GetNumberOfRows());
-      for (std::size_t x = 0; x < m_Grid.size[0]; ++x, ++p)
+      const std::array before = m_Nodes[p].open;
+      ForEachOf(ClipToRow(arcs, x) & ~(before[Outward] & before[Inward]), [&](Arc arc) { Reveal(p, arc); });
+      if (m_Nodes[p].open[Outward] != before[Outward] || m_Nodes[p].open[Inward] != before[Inward])
       {
-        const std::array before = m_Nodes[p].open;
-        ForEachOf(ClipToRow(rowArcs, x) & ~(before[Outward] & before[Inward]), [&](Arc arc) { Reveal(p, arc); });
-        if (m_Nodes[p].open[Outward] != before[Outward] || m_Nodes[p].open[Inward] != before[Inward])
-        {
-          wake(p);
-        }
+        wake(p);
       }
     }
   }

@@ -50,7 +50,8 @@ constexpr Way ParentWay = VTree == SourceTree ? Inward : Outward;
  *   node is from its terminal and when that was last known.
  *
  * TGraph has the types Capacity, Arc and Node, the parent values Terminal and Orphan, LargestStamp, and the functions
- * that GridGraph documents. TDerived has Activate(p) if it calls AdoptOrphans(), and may hide MayAdopt(). */
+ * that GridGraph documents. TDerived has Activate(p) if it calls AdoptOrphans(), and may hide MayAdopt() and
+ * Adopt(). */
 template <typename TGraph, typename TDerived>
 class SearchTrees
 {
@@ -88,7 +89,7 @@ protected:
     Node &       child = m_Graph[q];
     m_Graph.SetParent(q, m_Graph.GetReverse(arc), p);
     child.stamp = parent.stamp;
-    child.distance = Saturate(parent.distance + 1U);
+    child.distance = Saturate(parent.distance + m_Rise);
   }
 
   /** Prefetches the node that comes a few places after `current`, which is an element of the list. */
@@ -184,11 +185,11 @@ protected:
         const std::size_t p = m_Orphans[i];
         if (m_Graph[p].tree == SourceTree)
         {
-          AdoptOrFree<SourceTree>(p);
+          static_cast<TDerived *>(this)->template Adopt<SourceTree>(p);
         }
         else
         {
-          AdoptOrFree<SinkTree>(p);
+          static_cast<TDerived *>(this)->template Adopt<SinkTree>(p);
         }
       }
       m_Orphans.resize(first);
@@ -217,12 +218,6 @@ protected:
     });
   }
 
-  TGraph &                   m_Graph;
-  std::vector<std::uint32_t> m_Orphans;
-
-private:
-  static constexpr std::size_t Lead = 6;
-
   using Distance = decltype(Node::distance);
   static constexpr std::uint32_t Unreachable = std::numeric_limits<std::uint32_t>::max();
 
@@ -231,6 +226,44 @@ private:
   {
     return static_cast<Distance>(std::min<std::uint32_t>(distance, std::numeric_limits<Distance>::max()));
   }
+
+  /** Hangs an orphan under the neighbour that is nearest to the terminal, or else frees it. */
+  template <Tree VTree>
+  void
+  Adopt(std::size_t p)
+  {
+    Arc           best = TGraph::Orphan;
+    std::uint32_t bestDistance = Unreachable;
+    m_Graph.template FindOpenArc<ParentWay<VTree>>(p, [&](Arc arc, std::size_t q) {
+      if (m_Graph[q].tree == VTree && static_cast<TDerived *>(this)->MayAdopt(q, p))
+      {
+        const std::uint32_t distance = MeasureDistance(q);
+        if (distance < bestDistance)
+        {
+          best = arc;
+          bestDistance = distance;
+        }
+      }
+      return bestDistance == 1;
+    });
+    if (bestDistance == Unreachable)
+    {
+      Free<VTree>(p);
+      return;
+    }
+    Node & node = m_Graph[p];
+    m_Graph.SetParent(p, best, m_Graph.GetHead(p, best));
+    node.stamp = m_Time;
+    node.distance = Saturate(bestDistance + 1);
+  }
+
+  TGraph &                   m_Graph;
+  std::vector<std::uint32_t> m_Orphans;
+  /** What an arc adds to the distance of a node that a tree recruits. */
+  std::uint32_t m_Rise = 1;
+
+private:
+  static constexpr std::size_t Lead = 6;
 
   void
   AdvanceTime()
@@ -289,35 +322,6 @@ private:
       m_Graph[q].distance = Saturate(distance--);
     }
     return total;
-  }
-
-  template <Tree VTree>
-  void
-  AdoptOrFree(std::size_t p)
-  {
-    Arc           best = TGraph::Orphan;
-    std::uint32_t bestDistance = Unreachable;
-    m_Graph.template FindOpenArc<ParentWay<VTree>>(p, [&](Arc arc, std::size_t q) {
-      if (m_Graph[q].tree == VTree && static_cast<TDerived *>(this)->MayAdopt(q, p))
-      {
-        const std::uint32_t distance = MeasureDistance(q);
-        if (distance < bestDistance)
-        {
-          best = arc;
-          bestDistance = distance;
-        }
-      }
-      return bestDistance == 1;
-    });
-    if (bestDistance == Unreachable)
-    {
-      Free<VTree>(p);
-      return;
-    }
-    Node & node = m_Graph[p];
-    m_Graph.SetParent(p, best, m_Graph.GetHead(p, best));
-    node.stamp = m_Time;
-    node.distance = Saturate(bestDistance + 1);
   }
 
   std::size_t   m_Begin;

@@ -205,6 +205,40 @@ TEST_P(GridCutOfNeighborhood, SolvingAgainEqualsSolvingAfresh)
 
 INSTANTIATE_TEST_SUITE_P(Each, GridCutOfNeighborhood, testing::Values(4, 8, 16, 6, 18, 26));
 
+TEST_P(GridCutOfNeighborhood, AFewSeedsAloneGiveBoostsCutAtFirstAndAfterAChange)
+{
+  std::mt19937 random(300 + GetParam());
+  Problem      problem = MakeProblem(GetParam(), 1, random);
+  problem.grid.size =
+    problem.grid.dimension == 2 ? std::array<std::size_t, 3>{ 50, 60, 1 } : std::array<std::size_t, 3>{ 9, 8, 32 };
+  problem.weight = 1.0;
+  const std::size_t source = problem.grid.GetNumberOfVoxels();
+  problem.cost.assign(source, 0.0F);
+  problem.factors.resize(source);
+  for (unsigned int threads = 1; threads <= 3; ++threads)
+  {
+    // Factors of many sizes give every stage of the search some work.
+    std::generate(problem.factors.begin(), problem.factors.end(), [&] {
+      return std::ldexp(1.0F, -static_cast<int>(random() % 14));
+    });
+    problem.constraints.assign(source, Constraint::Free);
+    GridCut cut;
+    for (int change = 0; change < 2; ++change)
+    {
+      for (const Constraint side : { Constraint::Foreground, Constraint::Background })
+      {
+        std::fill_n(&problem.constraints[random() % (source - 150)], 150, side);
+      }
+      BoostFlow oracle(source + 2);
+      AddGridArcs(problem.GetEnergy(), oracle);
+      oracle.Solve(source, source + 1);
+      Mask expected = oracle.FindReachable(source);
+      expected.resize(source);
+      ASSERT_EQ(Solve(problem, cut, threads), expected) << threads << " threads, change " << change;
+    }
+  }
+}
+
 TEST(GridCut, ThreadsShareAChangeThatLiesInAFewLayers)
 {
   std::mt19937 random(11);
