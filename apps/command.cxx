@@ -185,6 +185,15 @@ Command::AddList(const std::string & name, std::vector<std::string> & values, in
 }
 
 void
+Command::AddRepeated(const std::string &        name,
+                     std::vector<std::string> & values,
+                     const std::string &        form,
+                     const std::string &        help)
+{
+  Bind(name, values, help)->type_name(form)->allow_extra_args(false);
+}
+
+void
 Command::AddChoice(const std::string &              name,
                    std::string &                    value,
                    const std::vector<std::string> & choices,

@@ -76,6 +76,13 @@ public:
   void
   AddList(const std::string & name, std::vector<std::string> & values, int count, const std::string & help);
 
+  /** A flag with one value, which may be given several times. `form` stands for the value in the help. */
+  void
+  AddRepeated(const std::string &        name,
+              std::vector<std::string> & values,
+              const std::string &        form,
+              const std::string &        help);
+
   void
   AddChoice(const std::string &              name,
             std::string &                    value,

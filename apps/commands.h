@@ -13,6 +13,7 @@ namespace topoflow::app
 // clang-format off
 void DeclareBrain(Command & command);
 void DeclareSegment(Command & command);
+void DeclareGrow(Command & command);
 void DeclareCut(Command & command);
 void DeclareTrack(Command & command);
 void DeclareMaxflow(Command & command);
@@ -28,6 +29,7 @@ GetCommands()
     // clang-format off
     { "brain", DeclareBrain },
     { "segment", DeclareSegment },
+    { "grow", DeclareGrow },
     { "cut", DeclareCut },
     { "track", DeclareTrack },
     { "maxflow", DeclareMaxflow },

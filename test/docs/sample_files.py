@@ -29,6 +29,8 @@ def make_sample_files(folder, head):
 
     first = blobs((32, 32), [(12, 11)], 6)
     pictures = {"cells": blobs((96, 96), CELLS, 10), "seeds": seeds((96, 96), CELLS), "a": first, "b": np.rot90(first)}
+    pictures["strokes"] = pictures["seeds"].copy()
+    pictures["strokes"][[5, 45, 88], 5:90] = len(CELLS) + 1
     for time in range(3):
         pictures[f"frame{time}"] = blobs((96, 96), np.add(CELLS, 2 * time), 10)
     for name, picture in pictures.items():

@@ -73,6 +73,13 @@ def test_the_cut_functions_take_arrays_and_equal_the_program(shape, run):
     np.testing.assert_array_equal(labels, run("segment", image, "OUT", "--initial", seed)[1])
 
 
+def test_growing_takes_arrays_and_equals_the_program(run):
+    image = make_clouds((30, 40))
+    strokes = make_seed(image, np.uint8(1)) + make_seed(-image, np.uint8(2))
+    labels = itk.seeded_graph_cut_filter(image, stroke_image=strokes, background_label=2)
+    np.testing.assert_array_equal(labels, run("grow", image, strokes, "OUT", "--background", "2")[1])
+
+
 def test_chan_vese_takes_and_gives_a_mean_for_each_channel():
     inside = make_clouds((30, 40)) > 0
     array = np.where(inside[..., np.newaxis], np.float32([9, 1, 5, 2, 7]), np.float32(3))

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "filters.h"
 
+#include "grow.h"
 #include "itk_bridge.h"
 
 #include "itkBettiNumbersImageCalculator.h"
@@ -279,6 +280,8 @@ Dispatch(const std::string & function, const Call & call)
   static const std::map<std::string, Results (*)(const Call &)> runners{
     { "betti_numbers", CountBettiNumbers<VDimension> },
     { "chan_vese", RunChanVese<VDimension> },
+    { "grow", RunGrow },
+    { "grow_energy", SpellOutGrowEnergy },
     { "extract_brain", RunBrainExtraction },
     { "find_seeds", FindSeeds<VDimension> },
     { "graph_cut", RunGraphCut<VDimension> },

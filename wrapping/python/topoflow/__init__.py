@@ -17,6 +17,7 @@ A setting of None keeps the default of the C++ filter. Bad input raises ValueErr
 """
 
 from topoflow._files import read, write
+from topoflow._grow import GrowEnergy, Grower, Growth, grow
 from topoflow._image import Image
 from topoflow._matching import Matching, Plan, match
 from topoflow._native import version as __version__
@@ -31,6 +32,9 @@ __all__ = [
     "Brain",
     "ChanVeseCut",
     "Cut",
+    "GrowEnergy",
+    "Grower",
+    "Growth",
     "Image",
     "Matching",
     "MaxFlow",
@@ -44,6 +48,7 @@ __all__ = [
     "extract_brain",
     "find_seeds",
     "graph_cut",
+    "grow",
     "match",
     "max_flow",
     "read",
