@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: Apache-2.0
-"""Measures `topoflow brain`: its accuracy, how it bears distortions, and how it compares with its peers.
+"""Measures `topoflow brain`: its accuracy, how it bears distortions, whether it warns, and its peers.
 
-DATA holds heads named SET<number>_CONTRAST.nii.gz, each beside its SET<number>_CONTRAST_mask.nii.gz.
+DATA holds heads named NAME.nii.gz, each beside its NAME_mask.nii.gz. Names that differ only in a number form a set.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ import nibabel
 import numpy as np
 from brain_distortions import DISTORTIONS, Head
 from brain_peers import PEERS
+from brain_ruins import RUINS, Ruin
 
 MRICRON = Path("/usr/share/mricron/templates")
 
@@ -29,13 +31,14 @@ class Case:
     name: str
     head: Path
     reference: Path
-    contrast: str = "t1"
+    flags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Score:
     dice: float
-    seconds: float
+    contrast: str
+    confidence: float
     is_ball: bool
     is_warned: bool
 
@@ -44,8 +47,10 @@ def find_cases(data: Path) -> list[Case]:
     cases = []
     for reference in sorted(data.glob("*_mask.nii.gz")):
         name = reference.name.removesuffix("_mask.nii.gz")
-        cases.append(Case(name, data / f"{name}.nii.gz", reference, name.rpartition("_")[2]))
-    return [*cases, Case("colin27_t1", MRICRON / "ch2.nii.gz", MRICRON / "ch2bet.nii.gz")]
+        flags = ("--brain-volume", "110") if name.startswith("macaque") else ()
+        cases.append(Case(name, data / f"{name}.nii.gz", reference, flags))
+    colin = MRICRON / "ch2.nii.gz", MRICRON / "ch2bet.nii.gz"
+    return [*cases, Case("colin27_t1", *colin), Case("colin27_t1 tight", *colin, ("--tight",))]
 
 
 def measure_dice(mask: Path, reference: Path) -> float:
@@ -55,12 +60,12 @@ def measure_dice(mask: Path, reference: Path) -> float:
 
 def extract(program: Path, case: Case, folder: Path) -> Score:
     mask, report_file = folder / "mask.nii", folder / "report.json"
-    options = ["--contrast", case.contrast, "--report", str(report_file), "--quiet"]
-    subprocess.run([program, "brain", case.head, mask, *options], check=True)
+    options = [*case.flags, "--report", str(report_file), "--quiet"]
+    subprocess.run([program, "brain", case.head, mask, *options], check=True, stderr=subprocess.DEVNULL)
     report = json.loads(report_file.read_text())
     dice = measure_dice(mask, case.reference)
-    print(f"{case.name}: {dice:.4f}", file=sys.stderr)
-    return Score(dice, report["seconds"], report["betti"] == [1, 0, 0], bool(report["warnings"]))
+    print(f"{case.name}: {dice:.4f} {report['contrast']} {report['confidence']:.2f}", file=sys.stderr)
+    return Score(dice, report["contrast"], report["confidence"], report["betti"] == [1, 0, 0], bool(report["warnings"]))
 
 
 def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
@@ -71,11 +76,27 @@ def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
 def print_scores(title: str, groups: dict[str, list[Score]]) -> None:
     def summarise(name: str, scores: list[Score]) -> list[str]:
         dice = [score.dice for score in scores]
-        balls, warned = sum(score.is_ball for score in scores), sum(score.is_warned for score in scores)
-        return [name, str(len(scores)), f"{np.mean(dice):.3f}", f"{min(dice):.3f}", str(balls), str(warned)]
+        found = ", ".join(sorted({score.contrast for score in scores}))
+        confidence, warned = min(score.confidence for score in scores), sum(score.is_warned for score in scores)
+        return [
+            name,
+            str(len(scores)),
+            f"{np.mean(dice):.3f}",
+            f"{min(dice):.3f}",
+            found,
+            f"{confidence:.2f}",
+            str(warned),
+        ]
 
-    header = [title, "Scans", "Mean Dice", "Lowest", "One ball", "Warned"]
+    header = [title, "Scans", "Mean Dice", "Lowest", "Contrast", "Least confidence", "Warned"]
     print_table(header, (summarise(*group) for group in groups.items()))
+    scores = [score for group in groups.values() for score in group]
+    print(f"\n{sum(score.is_ball for score in scores)} of {len(scores)} masks are one ball.")
+    for kind, chosen in (
+        ("under 0.92", [s for s in scores if s.dice < 0.92]),
+        ("over 0.95", [s for s in scores if s.dice > 0.95]),
+    ):
+        print(f"{sum(score.is_warned for score in chosen)} of {len(chosen)} masks {kind} bring a warning.")
 
 
 def measure_accuracy(program: Path, cases: list[Case], folder: Path) -> None:
@@ -85,25 +106,26 @@ def measure_accuracy(program: Path, cases: list[Case], folder: Path) -> None:
     print_scores("Set", groups)
 
 
-def distort(case: Case, distortion: str, random: np.random.Generator, folder: Path) -> Case:
+def distort(case: Case, name: str, ruin: Ruin, random: np.random.Generator, folder: Path) -> Case:
     image, mask = (nibabel.as_closest_canonical(nibabel.load(path)) for path in (case.head, case.reference))
     clean = Head(image.get_fdata(dtype=np.float32), np.asarray(mask.dataobj) > 0, float(image.header.get_zooms()[0]))
-    head = DISTORTIONS[distortion](clean, random)
-    distorted = Case(f"{case.name} {distortion}", folder / "head.nii", folder / "reference.nii")
-    affine = np.diag([head.spacing] * 3 + [1])
+    change, flags = ruin
+    head = change(clean, random)
+    distorted = Case(f"{case.name} {name}", folder / "head.nii", folder / "reference.nii", flags)
+    affine = np.diag([*(head.spacing * step for step in head.steps), 1])
     nibabel.save(nibabel.Nifti1Image(head.image, affine), distorted.head)
     nibabel.save(nibabel.Nifti1Image(head.mask.astype(np.uint8), affine), distorted.reference)
     return distorted
 
 
 def measure_stress(
-    program: Path, cases: list[Case], folder: Path, distortions: list[str], count: int, seed: int
+    program: Path, cases: list[Case], folder: Path, ruins: dict[str, Ruin], count: int, seed: int
 ) -> None:
     groups = defaultdict(list)
-    for distortion in distortions:
-        random = np.random.default_rng([seed, list(DISTORTIONS).index(distortion)])
+    for name, ruin in ruins.items():
+        random = np.random.default_rng([seed, [*DISTORTIONS, *RUINS].index(name)])
         for index in random.permutation(len(cases))[:count]:
-            groups[distortion].append(extract(program, distort(cases[index], distortion, random, folder), folder))
+            groups[name].append(extract(program, distort(cases[index], name, ruin, random, folder), folder))
     print_scores("Distortion", groups)
 
 
@@ -139,13 +161,30 @@ def compare_with_peers(program: Path, cases: list[Case], folder: Path, peers: li
     print_table(["Head", "Tool", "Dice", "CPU seconds", "Times ours"], rows)
 
 
+def compare_with_release(program: Path, release: Path, folder: Path) -> None:
+    """The median of five runs in turn, from file to file, on the 1 mm head."""
+    commands = {"release": [release, "brain"], "now": [program, "brain"], "now, tight": [program, "brain", "--tight"]}
+    seconds = defaultdict(list)
+    for _ in range(5):
+        for name, command in commands.items():
+            start = time.perf_counter()
+            subprocess.run([*command, MRICRON / "ch2.nii.gz", folder / "mask.nii.gz", "--quiet"], check=True)
+            seconds[name].append(time.perf_counter() - start)
+    medians = {name: float(np.median(times)) for name, times in seconds.items()}
+    rows = ([name, f"{median:.2f}", f"{median / medians['release']:.2f}"] for name, median in medians.items())
+    print_table(["Program", "Seconds", "Times the release"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("benchmark", choices=["accuracy", "stress", "peers"])
+    parser.add_argument("benchmark", choices=["accuracy", "stress", "warnings", "time", "peers"])
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("--program", type=Path, default=Path(__file__).parents[1] / "build/bin/topoflow")
-    parser.add_argument("--only", default="", metavar="REGEX", help="the heads to use; stress needs isotropic T1")
+    parser.add_argument(
+        "--only", default="", metavar="REGEX", help="the heads to use; stress and warnings need isotropic T1"
+    )
     parser.add_argument("--distortions", nargs="+", choices=list(DISTORTIONS), default=list(DISTORTIONS))
+    parser.add_argument("--release", type=Path, help="for time, the program of an earlier release")
     parser.add_argument("--count", type=int, default=3, help="heads for each distortion")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--peers", nargs="+", choices=list(PEERS), default=list(PEERS))
@@ -157,9 +196,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if arguments.benchmark == "accuracy":
             measure_accuracy(arguments.program, cases, Path(folder))
-        elif arguments.benchmark == "stress":
-            measure_stress(
-                arguments.program, cases, Path(folder), arguments.distortions, arguments.count, arguments.seed
+        elif arguments.benchmark in ("stress", "warnings"):
+            harmless: dict[str, Ruin] = {name: (DISTORTIONS[name], ()) for name in arguments.distortions}
+            ruins = harmless if arguments.benchmark == "stress" else RUINS
+            measure_stress(arguments.program, cases, Path(folder), ruins, arguments.count, arguments.seed)
+        elif arguments.benchmark == "time":
+            compare_with_release(
+                arguments.program, arguments.release or parser.error("time needs --release"), Path(folder)
             )
         else:
             compare_with_peers(arguments.program, cases, Path(folder), arguments.peers)

@@ -21,6 +21,7 @@ class Head:
     image: Volume
     mask: NDArray[np.bool_]
     spacing: float
+    steps: tuple[int, ...] = (1, 1, 1)  # The voxel's sides, in units of the spacing. Only a last distortion sets it.
 
     @property
     def white_matter(self) -> float:
@@ -30,6 +31,17 @@ class Head:
         """Millimetres from the centre of the brain, one volume per axis."""
         centre = np.reshape(ndimage.center_of_mass(self.mask), (3, 1, 1, 1))
         return np.asarray((np.indices(self.mask.shape) - centre) * self.spacing, np.float32)
+
+    def distance(self) -> Volume:
+        """Millimetres from the outline of the brain, negative inside."""
+        voxels = ndimage.distance_transform_edt(~self.mask) - ndimage.distance_transform_edt(self.mask)
+        return np.asarray(ndimage.gaussian_filter(voxels - np.sign(voxels) / 2, 1) * self.spacing, np.float32)
+
+    def solid(self) -> Volume:
+        """1 under the skin and 0 in the air round it."""
+        closed = ndimage.binary_closing(np.pad(self.image > 0.2 * self.white_matter, 4, "edge"), iterations=3)
+        filled = np.stack([ndimage.binary_fill_holes(plane) for plane in closed.T]).T[4:-4, 4:-4, 4:-4]
+        return np.asarray(ndimage.gaussian_filter((filled | self.mask).astype(np.float32), 0.5))
 
     def padded(self, millimetres: list[tuple[float, float]]) -> "Head":
         voxels = np.round(np.array(millimetres) / self.spacing).astype(int)
@@ -155,6 +167,103 @@ def elderly_3t(head: Head, random: Generator) -> Head:
     return elderly(strong_contrast(head, random), random)
 
 
+def bright_bone(head: Head, _: Generator) -> Head:
+    """Bone and fluid at half the white matter's intensity, as a 2D gradient echo has."""
+    return replace(head, image=0.55 * head.image + 0.45 * head.white_matter * head.solid())
+
+
+def dim_scalp(head: Head, _: Generator) -> Head:
+    """All outside the skull at a seventh of its intensity, as fat suppression and a long echo leave it."""
+    return replace(head, image=(head.image * np.interp(head.distance(), [0, 3], [1, 1 / 7])).astype(np.float32))
+
+
+def child_of(scale: float) -> Callable[[Head, Generator], Head]:
+    def shrink(head: Head, random: Generator) -> Head:
+        """A head of this scale on a body, with skull, scalp and face thinner again by a third."""
+        head = long_neck(head, random)
+        distance = head.distance()
+        outward = np.array(np.gradient(ndimage.gaussian_filter(distance, 2))) / head.spacing
+        source = np.indices(distance.shape) + outward * np.clip(distance + 1, 0, 30) / (2 * head.spacing)
+        return Head(ndimage.map_coordinates(head.image, source, order=1), head.mask, scale * head.spacing)
+
+    return shrink
+
+
+def recoloured(head: Head, fluid: float, grey: float, white: float, scalp: float) -> Head:
+    """Other intensities for the brain's tissues, and a gain for all else."""
+    level = head.white_matter
+    brain = level * np.interp(head.image / level, [0.3, 0.68, 1], [fluid, grey, white])
+    inside = ndimage.gaussian_filter(head.mask.astype(np.float32), 0.5)
+    return replace(head, image=(inside * brain + (1 - inside) * scalp * head.image).astype(np.float32))
+
+
+def newborn(head: Head, random: Generator) -> Head:
+    """A brain of about 350 ml, whose white matter is darker than its cortex."""
+    return child_of(0.62)(recoloured(head, 0.35, 0.9, 0.7, 1), random)
+
+
+def proton_density(head: Head, _: Generator) -> Head:
+    return recoloured(head, 1.05, 1, 0.8, 1.3)
+
+
+def diffusion(head: Head, random: Generator) -> Head:
+    """Strong diffusion weighting: dark fluid, hardly any scalp, and much noise."""
+    return noise(bias(recoloured(head, 0.45, 1.1, 0.85, 0.12), random), random, 0.08)
+
+
+def mp2rage(head: Head, random: Generator) -> Head:
+    """A uniform image: the ratio of two noisy echoes, which is noise of mid-grey wherever there is no signal."""
+    head = voxels_of(1)(head, random)
+    share = head.image / head.white_matter
+    signal = np.maximum(np.clip((share - 0.15) / 0.2, 0, 1), head.mask)
+    angle = np.arcsin(np.clip(1.9 * share - 1.3, -0.95, 0.95)) / 2
+    hiss = random.normal(0, 0.03, (4, *share.shape))
+    first, second = signal * np.sin(angle) + hiss[0] + 1j * hiss[1], signal * np.cos(angle) + hiss[2] + 1j * hiss[3]
+    ratio = (first.conj() * second).real / (np.abs(first) ** 2 + np.abs(second) ** 2)
+    return replace(head, image=(4095 * (ratio + 0.5)).astype(np.float32))
+
+
+def mass_of(intensity: float) -> Callable[[Head, Generator], Head]:
+    def grow(head: Head, random: Generator) -> Head:
+        """A ball 5 cm wide that reaches the vault of the skull, at this share of the white matter's intensity."""
+        direction = random_direction(random)
+        direction[2] = abs(direction[2])
+        position = head.coordinates()
+        height = np.where(np.abs(head.distance() + 15) < 2, np.tensordot(direction, position, 1), 0)
+        centre = position.reshape(3, -1)[:, height.argmax()].reshape(3, 1, 1, 1)
+        mass = (np.linalg.norm(position - centre, axis=0) < 25) & (head.distance() < -1)
+        return replace(head, image=np.where(mass, intensity * head.white_matter, head.image).astype(np.float32))
+
+    return grow
+
+
+def any_pose(head: Head, random: Generator) -> Head:
+    for distort in (tilt, wrong_axes):
+        head = distort(head, random)
+    return head
+
+
+def slab(head: Head, random: Generator) -> Head:
+    """Only 5 cm of the head, across a random axis."""
+    axis = int(random.integers(3))
+    middle = ndimage.center_of_mass(head.mask)[axis] + random.uniform(-25, 25) / head.spacing
+    kept = np.arange(int(middle - 25 / head.spacing), int(middle + 25 / head.spacing))
+    return head.transformed(lambda volume: volume.take(kept, axis))
+
+
+def slices_across(axis: int, *before: Callable[[Head, Generator], Head]) -> Callable[[Head, Generator], Head]:
+    def thicken(head: Head, random: Generator) -> Head:
+        """Slices of 6 mm."""
+        for distort in before:
+            head = distort(head, random)
+        step = round(6 / head.spacing)
+        kept = np.arange(random.integers(step), head.mask.shape[axis], step)
+        thick = head.transformed(lambda volume: ndimage.uniform_filter1d(volume, step, axis).take(kept, axis))
+        return replace(thick, steps=tuple(step if other == axis else 1 for other in range(3)))
+
+    return thicken
+
+
 DISTORTIONS: dict[str, Callable[[Head, Generator], Head]] = {
     "bias": bias,
     "noise": noise,
@@ -171,4 +280,20 @@ DISTORTIONS: dict[str, Callable[[Head, Generator], Head]] = {
     "4mm": voxels_of(4),
     "elderly": elderly,
     "elderly-3t": elderly_3t,
+    "bright-bone": bright_bone,
+    "dim-scalp": dim_scalp,
+    "child": child_of(0.85),
+    "newborn": newborn,
+    "proton-density": proton_density,
+    "diffusion": diffusion,
+    "mp2rage": mp2rage,
+    "bright-tumour": mass_of(1.8),
+    "cyst": mass_of(0.25),
+    "any-pose": any_pose,
+    "slab": slab,
+    "sagittal": slices_across(0),
+    "coronal": slices_across(1),
+    "axial": slices_across(2),
+    "oblique": slices_across(2, tilt),
+    "clinical": slices_across(0, bright_bone, bias),
 }

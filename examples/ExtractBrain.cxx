@@ -28,7 +28,6 @@ try
 
   auto brain = itk::BrainExtractionImageFilter<HeadImage, MaskImage>::New();
   brain->SetInput(reader->GetOutput());
-  brain->SetContrast(itk::BrainExtractionEnums::Contrast::T1);
 
   auto writer = itk::ImageFileWriter<MaskImage>::New();
   writer->SetImageIO(itk::NiftiImageIO::New());

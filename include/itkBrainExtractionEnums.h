@@ -2,6 +2,7 @@
 #ifndef itkBrainExtractionEnums_h
 #define itkBrainExtractionEnums_h
 
+#include <array>
 #include <cstdint>
 #include <ostream>
 
@@ -15,21 +16,28 @@ namespace itk
 class BrainExtractionEnums
 {
 public:
-  /** The weighting of an MRI. */
+  /** The kind of scan. */
   enum class Contrast : std::uint8_t
   {
     T1,
     T2,
-    FLAIR
+    FLAIR,
+    /** Proton density. */
+    PD,
+    /** Echo-planar: diffusion and fMRI. */
+    EPI,
+    CT,
+    /** To be found from the image. */
+    Auto
   };
 };
 
 inline std::ostream &
 operator<<(std::ostream & out, const BrainExtractionEnums::Contrast value)
 {
-  using Contrast = BrainExtractionEnums::Contrast;
-  return out << "itk::BrainExtractionEnums::Contrast::"
-             << (value == Contrast::T1 ? "T1" : (value == Contrast::T2 ? "T2" : "FLAIR"));
+  constexpr std::array<const char *, 7> names{ "T1", "T2", "FLAIR", "PD", "EPI", "CT", "Auto" };
+  const auto                            index = static_cast<std::size_t>(value);
+  return out << "itk::BrainExtractionEnums::Contrast::" << (index < names.size() ? names[index] : "Invalid");
 }
 
 } // namespace itk

@@ -25,20 +25,11 @@ struct BrainOptions
   std::string           stripped;
   std::string           preview;
   std::string           surface;
-  std::string           contrast{ "t1" };
+  std::string           contrast{ "auto" };
   std::optional<double> margin;
+  std::optional<double> brainVolume;
+  bool                  tight{ false };
 };
-
-itk::BrainExtractionEnums::Contrast
-ToContrast(const std::string & name)
-{
-  using Contrast = itk::BrainExtractionEnums::Contrast;
-  if (name == "t1")
-  {
-    return Contrast::T1;
-  }
-  return name == "t2" ? Contrast::T2 : Contrast::FLAIR;
-}
 
 Raster<Label>
 ExtractBrain(const BrainOptions & options, const Raster<float> & head, Run & run)
@@ -46,7 +37,9 @@ ExtractBrain(const BrainOptions & options, const Raster<float> & head, Run & run
   using HeadImage = itk::Image<float, 3>;
   const auto filter = itk::BrainExtractionImageFilter<HeadImage>::New();
   filter->SetInput(ViewAsImage<HeadImage>(head));
-  filter->SetContrast(ToContrast(options.contrast));
+  filter->SetContrast(itk::detail::GetContrastNames().at(options.contrast));
+  filter->SetBrainVolume(options.brainVolume.value_or(filter->GetBrainVolume()));
+  filter->SetTight(options.tight);
   filter->SetMargin(options.margin.value_or(filter->GetMargin()));
   Update(*filter, "Extracting the brain", run);
   for (const std::string & warning : filter->GetWarnings())
@@ -55,10 +48,22 @@ ExtractBrain(const BrainOptions & options, const Raster<float> & head, Run & run
   }
   Raster<Label> mask = CopyToRaster<Label>(*filter->GetOutput(), head.geometry);
   run.ReportSetting("margin", filter->GetMargin());
+  const std::string contrast = itk::detail::GetContrastName(filter->GetFoundContrast());
+  run.Report("contrast", contrast);
+  run.Report("confidence", filter->GetConfidence());
   run.Report("volume_ml", filter->GetVolumeInMilliliters());
   const std::string topology = ReportTopology(mask, 0, run);
-  run.Summarize(
-    Text("brain of ", std::fixed, std::setprecision(0), filter->GetVolumeInMilliliters(), " ml; ", topology));
+  run.Summarize(Text("brain of ",
+                     std::fixed,
+                     std::setprecision(filter->GetVolumeInMilliliters() < 10 ? 2 : 0),
+                     filter->GetVolumeInMilliliters(),
+                     " ml on ",
+                     contrast,
+                     ", with confidence ",
+                     std::setprecision(2),
+                     filter->GetConfidence(),
+                     "; ",
+                     topology));
   return mask;
 }
 
@@ -75,8 +80,8 @@ Strip(Raster<float> head, const Raster<Label> & mask)
 void
 RunBrain(const BrainOptions & options, Run & run)
 {
-  constexpr double bytesPerVoxel = 24;
-  ImageFile        file(options.head, run, Content::Head);
+  const double bytesPerVoxel = options.tight ? 64 : 24;
+  ImageFile    file(options.head, run, Content::Head);
   if (file.GetGeometry().GetDimension() != 3)
   {
     throw BadInput(Text(Quoted(options.head),
@@ -110,15 +115,21 @@ RunBrain(const BrainOptions & options, Run & run)
 void
 DeclareBrain(Command & command)
 {
-  command.Describe("Extract the brain from an MRI of the head",
-                   "The mask is one solid ball, with no handle or cavity, on the head's own grid. It needs no atlas\n"
-                   "and no seeds.\n\n"
-                   "Example:\n  topoflow brain head.nii.gz mask.nii.gz --preview mask.png");
+  command.Describe(
+    "Extract the brain from an MRI or CT of the head",
+    "The mask is one solid ball, with no handle or cavity, on the head's own grid. It suits any contrast\n"
+    "and age, and warns when it doubts its result.\n\n"
+    "Example:\n  topoflow brain head.nii.gz mask.nii.gz --preview mask.png");
   auto & options = command.SetAction(RunBrain);
   command.AddInput("HEAD", options.head, "3D image of a whole head, or a DICOM folder");
   command.AddOutput("MASK", options.mask, OutputKind::Image, "Output: 1 in the brain and 0 outside");
   command.AddOutput("--stripped", options.stripped, OutputKind::Image, "Write the head with 0 outside the brain");
-  command.AddChoice("--contrast", options.contrast, { "t1", "t2", "flair" }, "Weighting of the scan");
+  command.AddChoice("--contrast",
+                    options.contrast,
+                    { "auto", "t1", "t2", "flair", "pd", "epi", "ct" },
+                    "Kind of scan; epi is diffusion or fMRI");
+  command.AddSwitch("--tight", options.tight, "Follow the cortex, without the fluid, dura and sinuses round it");
+  command.AddOption("--brain-volume", options.brainVolume, "For an animal: the expected volume of the brain, in ml");
   command.AddSignedOption("--margin", options.margin, "Grow the mask by so many mm; a negative margin shrinks it");
   command.AddOutput("--preview", options.preview, OutputKind::Picture, "Draw the outline on three slices, as PNG");
   command.AddOutput(

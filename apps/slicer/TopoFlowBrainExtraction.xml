@@ -2,7 +2,7 @@
 <executable>
   <category>Segmentation</category>
   <title>TopoFlow Brain Extraction</title>
-  <description>Finds the brain in an MRI of the whole head (skull stripping). The result is always one solid piece, with no holes or tunnels. It needs no atlas and no painting. Check the outline on the slices before you use it, above all near a tumour or after surgery. For research use.</description>
+  <description>Finds the brain in an MRI or CT of the head (skull stripping). The result is always one solid piece, with no holes or tunnels. It needs no download and no painting, and warns when it doubts its result. Check the outline on the slices before you use it, above all near a tumour or after surgery. For research use.</description>
   <version>@PROJECT_VERSION@</version>
   <license>Apache-2.0</license>
   <contributor>TopoFlow contributors</contributor>
@@ -12,20 +12,38 @@
     <image type="scalar">
       <name>head</name>
       <index>0</index>
-      <description>A 3D MRI that shows the whole brain, with the skull and scalp.</description>
-      <label>Head MRI</label>
+      <description>A 3D MRI or CT of the head, of any age.</description>
+      <label>Head scan</label>
       <channel>input</channel>
     </image>
     <string-enumeration>
       <name>contrast</name>
       <longflag>contrast</longflag>
-      <description>The type of scan. Fluid is dark on T1 and FLAIR, and bright on T2.</description>
+      <description>The type of scan. PD is proton density, and EPI is diffusion or fMRI.</description>
       <label>Sequence</label>
-      <default>T1</default>
+      <default>Auto</default>
+      <element>Auto</element>
       <element>T1</element>
       <element>T2</element>
       <element>FLAIR</element>
+      <element>PD</element>
+      <element>EPI</element>
+      <element>CT</element>
     </string-enumeration>
+    <boolean>
+      <name>tight</name>
+      <longflag>tight</longflag>
+      <description>Follows the folds of the cortex, and leaves out the fluid and membranes round it.</description>
+      <label>Follow the cortex</label>
+      <default>false</default>
+    </boolean>
+    <double>
+      <name>brain_volume</name>
+      <longflag>brain_volume</longflag>
+      <description>For an animal, the expected volume of its brain. Leave it at 0 for a human of any age.</description>
+      <label>Animal's brain (ml)</label>
+      <default>0.0</default>
+    </double>
     <double>
       <name>margin</name>
       <longflag>margin</longflag>
@@ -71,6 +89,12 @@
       <name>volume</name>
       <description>The volume of the mask, with the ventricles and the fluid between the folds.</description>
       <label>Brain volume (ml)</label>
+      <channel>output</channel>
+    </double>
+    <double>
+      <name>confidence</name>
+      <description>From 0 to 1. Below 0.5, the warnings say what looks wrong.</description>
+      <label>Confidence</label>
       <channel>output</channel>
     </double>
     <string>

@@ -37,7 +37,7 @@ Module
 GetModule(const std::string & name)
 {
   const std::map<std::string, Module> modules{
-    { "TopoFlowBrainExtraction", { "brain", {}, { { "volume", "/volume_ml" } } } },
+    { "TopoFlowBrainExtraction", { "brain", {}, { { "volume", "/volume_ml" }, { "confidence", "/confidence" } } } },
     { "TopoFlowSegmentation",
       { "segment",
         { { "--initial", 2 } },

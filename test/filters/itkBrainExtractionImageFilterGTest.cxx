@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <random>
 #include <sstream>
 
@@ -54,7 +55,7 @@ Read(const Mask & mask)
   return { mask.GetBufferPointer(), mask.GetBufferPointer() + mask.GetBufferedRegion().GetNumberOfPixels() };
 }
 
-/** Every mask that a test looks at is checked to be one ball. */
+/** Every mask that a test looks at is checked to be one ball, under both connectivities. */
 Voxels
 Extract(const Filter::Pointer & filter)
 {
@@ -63,7 +64,10 @@ Extract(const Filter::Pointer & filter)
   Voxels                         mask = Read(*filter->GetOutput());
   const auto                     size = filter->GetOutput()->GetBufferedRegion().GetSize();
   const LabelRuns<unsigned char> runs(mask.data(), { size[0], size[1], size[2] });
-  EXPECT_EQ(ComputeBettiNumbers(runs.foreground, ParseConnectivity(26, 3)), (BettiNumbers{ 1, 0, 0 }));
+  for (const unsigned int neighbors : { 6, 26 })
+  {
+    EXPECT_EQ(ComputeBettiNumbers(runs.foreground, ParseConnectivity(neighbors, 3)), (BettiNumbers{ 1, 0, 0 }));
+  }
   return mask;
 }
 
@@ -112,6 +116,146 @@ TEST(BrainExtraction, FindsTheBrainInEachContrast)
     EXPECT_DOUBLE_EQ(filter->GetVolumeInMilliliters(),
                      std::count(mask.begin(), mask.end(), 1) * phantom.grid.GetVoxelVolume() / 1000.0);
   }
+}
+
+/** With no setting, the mask is right and trusted. Returns the filter. */
+Filter::Pointer
+ExpectFound(const HeadPhantom & phantom, double scale = 1.0)
+{
+  topoflow::detail::Grid grid = phantom.grid;
+  std::transform(
+    grid.spacing.begin(), grid.spacing.end(), grid.spacing.begin(), [=](double side) { return scale * side; });
+  auto filter = MakeFilter(grid, phantom.Scan());
+  EXPECT_GT(Dice(Extract(filter), phantom.GetBrain()), 0.93);
+  EXPECT_GT(filter->GetConfidence(), 0.5);
+  EXPECT_EQ(filter->GetWarnings(), std::vector<std::string>{});
+  return filter;
+}
+
+TEST(BrainExtraction, RecognizesAContrastWhoseFluidIsNotDark)
+{
+  for (const Contrast contrast : { Contrast::T2, Contrast::PD, Contrast::EPI, Contrast::CT })
+  {
+    HeadPhantom phantom;
+    phantom.contrast = contrast;
+    phantom.ventricleScale = 1.5;
+    phantom.gainPerMillimeter = contrast == Contrast::CT ? 0.0 : 0.004;
+    EXPECT_EQ(ExpectFound(phantom)->GetFoundContrast(), contrast);
+  }
+}
+
+TEST(BrainExtraction, RecognizesACTInOtherUnits)
+{
+  HeadPhantom phantom;
+  phantom.contrast = Contrast::CT;
+  std::vector<float> values = phantom.Scan();
+  std::transform(values.begin(), values.end(), values.begin(), [](float value) { return (value + 1024) / 16; });
+  const auto filter = MakeFilter(phantom.grid, values);
+  EXPECT_GT(Dice(Extract(filter), phantom.GetBrain()), 0.94);
+  EXPECT_EQ(filter->GetFoundContrast(), Contrast::CT);
+}
+
+TEST(BrainExtraction, SeesThroughBrightBone)
+{
+  HeadPhantom phantom;
+  phantom.boneGlow = 0.5F;
+  phantom.fluidDepth = 0.0;
+  ExpectFound(phantom);
+}
+
+TEST(BrainExtraction, NeedsNoBrightScalp)
+{
+  HeadPhantom phantom;
+  phantom.scalpGain = 0.1F;
+  ExpectFound(phantom);
+}
+
+TEST(BrainExtraction, SilencesTheNoisyAirOfAnMP2RAGE)
+{
+  HeadPhantom phantom;
+  phantom.grid = { 3, { 120, 144, 128 }, { 1.5, 1.5, 1.5 } };
+  phantom.fat = 1.2F;
+  phantom.hasNoisyAir = true;
+  ExpectFound(phantom);
+}
+
+TEST(BrainExtraction, FindsANewbornsBrainUnderItsThinSkull)
+{
+  HeadPhantom phantom;
+  phantom.grid = { 3, { 90, 108, 96 }, { 2.0, 2.0, 2.0 } };
+  phantom.coverThickness = 0.5;
+  ExpectFound(phantom, 0.62);
+}
+
+TEST(BrainExtraction, FindsTheBrainHoweverItIsSliced)
+{
+  for (std::size_t axis = 0; axis < 3; ++axis)
+  {
+    HeadPhantom phantom;
+    phantom.grid = { 3, { 90, 108, 96 }, { 2.0, 2.0, 2.0 } };
+    phantom.grid.size[axis] /= 3;
+    phantom.grid.spacing[axis] *= 3;
+    phantom.tilt = 0.3;
+    ExpectFound(phantom);
+  }
+}
+
+TEST(BrainExtraction, FindsAnAnimalsBrainOfTheGivenVolume)
+{
+  HeadPhantom              phantom;
+  const std::vector<float> values = phantom.Scan();
+  phantom.grid.spacing = { 0.2, 0.2, 0.2 };
+  const auto filter = MakeFilter(phantom.grid, values);
+  filter->SetBrainVolume(0.45);
+  EXPECT_GT(Dice(Extract(filter), HeadPhantom().GetBrain()), 0.94);
+  EXPECT_NEAR(filter->GetVolumeInMilliliters(), 0.4, 0.04);
+  EXPECT_EQ(filter->GetWarnings(), std::vector<std::string>{});
+}
+
+TEST(BrainExtraction, LeavesTheFluidOutOfATightMask)
+{
+  HeadPhantom phantom;
+  phantom.fluidDepth = 5.0;
+  const std::vector<float> values = phantom.Scan();
+  const auto               filter = MakeFilter(phantom);
+  const auto               countFluid = [&](const Voxels & mask) {
+    return std::inner_product(mask.begin(), mask.end(), values.begin(), 0, std::plus<>(), [](int inside, float value) {
+      return inside != 0 && value < 0.5F;
+    });
+  };
+  const int generous = countFluid(Extract(filter));
+  filter->TightOn();
+  const Voxels tight = Extract(filter);
+  EXPECT_LT(countFluid(tight), generous / 2);
+  phantom.fluidDepth = 10.0;
+  EXPECT_GT(Dice(tight, phantom.GetBrain()), 0.96);
+}
+
+TEST(BrainExtraction, DoubtsAMaskThatFollowsNoEdgeAndQuotesItsVolume)
+{
+  // Uneven tissue, with no skull in it.
+  const HeadPhantom  phantom;
+  std::vector<float> values(phantom.grid.GetNumberOfVoxels());
+  for (std::size_t i = 0; i < values.size(); ++i)
+  {
+    const auto [x, y, z] = phantom.grid.ToPoint(i);
+    values[i] = y < 4 ? 0.0F : static_cast<float>(3 + std::sin(0.3 * x) * std::sin(0.2 * y) * std::sin(0.25 * z));
+  }
+  const auto filter = MakeFilter(phantom.grid, values);
+  filter->SetMargin(3.0);
+  Extract(filter);
+  EXPECT_LT(filter->GetConfidence(), 0.5);
+  EXPECT_TRUE(Warns(filter, std::to_string(std::lround(filter->GetVolumeInMilliliters())) + " ml, is doubtful"));
+}
+
+TEST(BrainExtraction, DoubtsAContrastThatTheScanBelies)
+{
+  const auto filter = MakeFilter();
+  filter->SetContrast(Contrast::T2);
+  Extract(filter);
+  EXPECT_EQ(filter->GetFoundContrast(), Contrast::T2);
+  EXPECT_LT(filter->GetConfidence(), 0.5);
+  EXPECT_TRUE(Warns(filter, "dark fluid"));
 }
 
 TEST(BrainExtraction, FindsAShrunkenBrainBesideALargerNeckWhicheverWayTheHeadFaces)
@@ -287,6 +431,12 @@ TEST(BrainExtraction, RefusesBadInputAndNamesTheCause)
     const auto filter = filled({ 3, { 20, 20, 20 } }, 7.0F);
     filter->SetMargin(margin);
     ExpectRefusal(filter, "margin");
+  }
+  for (const double volume : { -1.0, double{ nan }, 1e-6 })
+  {
+    const auto filter = filled({ 3, { 20, 20, 20 } }, 7.0F);
+    filter->SetBrainVolume(volume);
+    ExpectRefusal(filter, "brain volume");
   }
 }
 

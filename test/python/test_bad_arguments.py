@@ -45,7 +45,7 @@ CASES = {
     "means must be a pair": lambda: chan_vese(ONES, means=3),
     "(?i)constant": lambda: extract_brain(np.ones((40, 40, 40)), spacing=5),
     "image must be 3D": lambda: extract_brain(ONES),
-    "not 'pd'": lambda: extract_brain(CUBE, contrast="pd"),
+    "not 'pet'": lambda: extract_brain(CUBE, contrast="pet"),
     "spacing or affine": lambda: extract_brain(CUBE, spacing=1, affine=np.eye(4)),
     "invertible": lambda: extract_brain(CUBE, affine=np.zeros((4, 4))),
     "affine is for arrays": lambda: extract_brain(IMAGE, affine=np.eye(4)),

@@ -1,5 +1,6 @@
 import csv
 import gzip
+import json
 import os
 import shutil
 import signal
@@ -77,6 +78,7 @@ def test_the_command_starts_its_own_cluster_and_survives_bad_scans(folders, head
     good = table.pop("tête 1.nii.gz")
     np.testing.assert_array_equal(read_mask(output, good), expected)
     assert float(good["volume_ml"]) == pytest.approx(expected.sum() * 24 / 1000, abs=0.1)
+    assert good["contrast"] == "t1" and 0.5 < float(good["confidence"]) <= 1
     causes = {"empty.nrrd": "cannot read", "cut.nii.gz": "truncated", "cut short.nii": "truncated"}
     for name, cause in {**causes, "constant.mha": "constant"}.items():
         assert table[name]["status"] == "failed" and cause in table[name]["error"]
@@ -98,6 +100,18 @@ def test_a_second_run_redoes_only_what_changed_or_is_missing(folders, head_file,
 
     assert status == 0 and [row["status"] for row in table.values()] == ["done"] * 3
     assert [name for name in "abc" if (output / f"{name}_mask.nii.gz").stat().st_mtime_ns == before[name]] == ["a"]
+
+
+def test_a_record_of_the_first_format_still_counts_as_finished(folders, head_file, run):
+    source, output = folders
+    status = (source / shutil.copy(head_file, source / "a.nii.gz")).stat()
+    touch(output, "a_mask.nii.gz", ".topoflow/a_mask.nii.gz.json")
+    Image.new("RGB", (9, 9)).save(output / ".topoflow/a_mask.nii.gz.png")
+    outcome = {"volume_ml": 1234.5, "seconds": 1.0, "warnings": ["Look."], "error": ""}
+    record = {"input": ["a.nii.gz", "t1", status.st_size, status.st_mtime_ns], "outcome": outcome}
+    (output / ".topoflow/a_mask.nii.gz.json").write_text(json.dumps(record))
+    row = run()[1]["a.nii.gz"]
+    assert list(row.values()) == ["a.nii.gz", "done", "a_mask.nii.gz", "1234.5", "1.0", "Look.", "", "", ""]
 
 
 def test_one_volume_of_4d_and_a_skewed_matrix_are_read(folders, head_file, expected, run):

@@ -69,7 +69,7 @@ def test_a_margin_grows_the_brain_and_a_small_one_brings_a_warning(head_file):
     plain, grown = (topoflow.extract_brain(head, margin=margin, full_output=True) for margin in (0, 5))
     assert plain.volume_ml == pytest.approx(sitk.GetArrayFromImage(plain.mask).sum() * 24 / 1000)
     assert grown.volume_ml > 1.1 * plain.volume_ml
-    head.SetSpacing(np.multiply(head.GetSpacing(), 0.55))
+    head.SetSpacing(np.multiply(head.GetSpacing(), 0.45))
     with pytest.warns(UserWarning) as caught:
         small = topoflow.extract_brain(head, full_output=True)
     assert [str(warning.message) for warning in caught] == list(small.warnings)

@@ -66,12 +66,13 @@ def test_labels_and_energies_are_identical(command, is_seeded, options, shape, r
     assert list(topoflow.betti_numbers(cut.labels, connectivity=options.get("connectivity"))) == report["betti"]
 
 
-@pytest.mark.parametrize("contrast", ["t1", "flair"])
+@pytest.mark.parametrize("contrast", ["auto", "flair"])
 def test_the_brain_is_identical(contrast, run, head_file, tmp_path):
     report = run("brain", head_file, tmp_path / "mask.mha", contrast=contrast)
     brain = topoflow.extract_brain(sitk.ReadImage(head_file), contrast=contrast, full_output=True)
     assert_same_voxels(brain.mask, tmp_path / "mask.mha")
     assert brain.volume_ml == pytest.approx(report["volume_ml"], abs=0.1)
+    assert (brain.contrast, brain.confidence) == (report["contrast"], pytest.approx(report["confidence"], abs=0.01))
 
 
 @pytest.mark.parametrize(

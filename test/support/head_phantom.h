@@ -26,21 +26,37 @@ struct HeadPhantom
   double ventricleScale = 1.0;
   double fluidDepth = 2.0;
   double gainPerMillimeter = 0.0;
+  /** Added to the intensity of bone. */
+  float boneGlow = 0.0F;
+  /** Multiplies the intensities outside the skull. */
+  float scalpGain = 1.0F;
+  /** Of the skull and the scalp, relative to an adult's. */
+  double coverThickness = 1.0;
+  /** Whether air and bone are noise of mid-grey, as in an MP2RAGE. */
+  bool hasNoisyAir = false;
 
   std::vector<float>
   Scan() const
   {
-    const std::array<std::array<float, 7>, 3> intensities{ { { 0.0F, fat, 0.6F, 0.08F, 0.3F, 0.7F, 1.0F },
-                                                             { 0.0F, fat, 0.5F, 0.08F, 2.5F, 1.2F, 1.0F },
-                                                             { 0.0F, 0.6F, 0.5F, 0.08F, 0.15F, 1.2F, 1.0F } } };
-    std::mt19937                              random(7);
-    std::vector<float>                        values(grid.GetNumberOfVoxels());
+    const std::array<std::array<float, 7>, 6> intensities{
+      { { 0.0F, fat, 0.6F, 0.08F, 0.3F, 0.7F, 1.0F },
+        { 0.0F, fat, 0.5F, 0.08F, 2.5F, 1.2F, 1.0F },
+        { 0.0F, 0.6F, 0.5F, 0.08F, 0.15F, 1.2F, 1.0F },
+        { 0.0F, fat, 0.7F, 0.08F, 1.2F, 1.2F, 1.0F },
+        { 0.0F, 0.1F, 0.15F, 0.02F, 2.0F, 1.3F, 1.0F },
+        { -1000.0F, -90.0F, 50.0F, 1200.0F, 5.0F, 38.0F, 28.0F } }
+    };
+    std::mt19937       random(7);
+    std::vector<float> values(grid.GetNumberOfVoxels());
     for (std::size_t i = 0; i < values.size(); ++i)
     {
       const auto   position = Locate(i);
-      const double gain = std::exp(gainPerMillimeter * position[1]);
+      const Tissue tissue = Classify(position);
+      const double gain = std::exp(gainPerMillimeter * position[1]) * (tissue < Bone ? scalpGain : 1.0F);
       const double noise = 0.0005 * static_cast<double>(random() % 101);
-      values[i] = static_cast<float>(gain * intensities[static_cast<int>(contrast)][Classify(position)] + noise);
+      double       value = intensities[static_cast<int>(contrast)][tissue] + (tissue == Bone ? boneGlow : 0.0F);
+      values[i] =
+        static_cast<float>(hasNoisyAir && (tissue == Air || tissue == Bone) ? 25 * noise : gain * value + noise);
     }
     return values;
   }
@@ -101,12 +117,12 @@ private:
     {
       return White;
     }
-    const bool isBridge = at[0] > 0 && std::hypot(at[1], at[2]) < 5 && IsWithin(at, 7);
+    const bool isBridge = at[0] > 0 && std::hypot(at[1], at[2]) < 5 && IsWithin(at, 7 * coverThickness);
     if (IsWithin(at, -fluidDepth) || isBridge)
     {
       return Grey;
     }
-    if (IsWithin(at, 6))
+    if (IsWithin(at, 6 * coverThickness))
     {
       return IsWithin(at, 0) ? Fluid : Bone;
     }
@@ -114,7 +130,7 @@ private:
     {
       return fromAxis < 66 ? Muscle : Fat;
     }
-    return IsWithin(at, 13) ? Fat : Air;
+    return IsWithin(at, 13 * coverThickness) ? Fat : Air;
   }
 };
 } // namespace topoflow::test

@@ -166,18 +166,17 @@ Results
 RunBrainExtraction(const Call & call)
 {
   using Filter = itk::BrainExtractionImageFilter<FloatImage<3>>;
-  using Contrast = itk::BrainExtractionEnums::Contrast;
 
   auto filter = Filter::New();
   filter->SetInput(ViewInput<FloatImage<3>>(call, "image"));
   Apply(call, "margin", *filter, &Filter::SetMargin);
-  Apply(call,
-        "contrast",
-        *filter,
-        &Filter::SetContrast,
-        { { "t1", Contrast::T1 }, { "t2", Contrast::T2 }, { "flair", Contrast::FLAIR } });
+  Apply(call, "contrast", *filter, &Filter::SetContrast, itk::detail::GetContrastNames());
+  Apply(call, "tight", *filter, &Filter::SetTight);
+  Apply(call, "brain_volume", *filter, &Filter::SetBrainVolume);
   Update(*filter, call);
   return { { "mask", ShareOutput(filter->GetOutput()) },
+           { "contrast", itk::detail::GetContrastName(filter->GetFoundContrast()) },
+           { "confidence", filter->GetConfidence() },
            { "volume_ml", filter->GetVolumeInMilliliters() },
            { "warnings", filter->GetWarnings() } };
 }

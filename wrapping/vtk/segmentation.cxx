@@ -175,7 +175,10 @@ void
 vtkTopoFlowBrainExtraction::PrintSelf(ostream & os, vtkIndent indent)
 {
   Superclass::PrintSelf(os, indent);
-  os << indent << "Contrast: " << std::array{ "T1", "T2", "FLAIR" }[Contrast] << '\n';
+  os << indent << "Contrast: " << std::array{ "T1", "T2", "FLAIR", "PD", "EPI", "CT", "Auto" }[Contrast] << '\n';
+  os << indent << "Tight: " << Tight << '\n';
+  os << indent << "BrainVolume: " << BrainVolume << '\n';
+  os << indent << "Confidence: " << Confidence << '\n';
   os << indent << "Margin: " << Margin << '\n';
   os << indent << "VolumeInMilliliters: " << VolumeInMilliliters << '\n';
 }
@@ -183,13 +186,16 @@ vtkTopoFlowBrainExtraction::PrintSelf(ostream & os, vtkIndent indent)
 void
 vtkTopoFlowBrainExtraction::Segment(vtkInformationVector ** inputs, vtkImageData & output)
 {
-  using ItkContrast = itk::BrainExtractionEnums::Contrast;
   const auto filter = itk::BrainExtractionImageFilter<ItkScalars>::New();
   filter->SetInput(CopyToItk<ItkScalars>(inputs[0], "head image"));
-  filter->SetContrast(std::array{ ItkContrast::T1, ItkContrast::T2, ItkContrast::FLAIR }[Contrast]);
+  filter->SetContrast(static_cast<itk::BrainExtractionEnums::Contrast>(Contrast));
+  filter->SetTight(Tight);
+  filter->SetBrainVolume(BrainVolume);
   filter->SetMargin(Margin);
   UpdateOnBehalfOf(*this, *filter);
   MoveToVtk(*filter->GetOutput(), output);
+  FoundContrast = static_cast<int>(filter->GetFoundContrast());
+  Confidence = filter->GetConfidence();
   VolumeInMilliliters = filter->GetVolumeInMilliliters();
   Warnings = filter->GetWarnings();
 }

@@ -19,19 +19,33 @@ public:
   void
   PrintSelf(ostream & os, vtkIndent indent) override;
 
+  /** In the order of itk::BrainExtractionEnums::Contrast. */
   enum Contrasts
   {
     T1,
     T2,
-    FLAIR
+    FLAIR,
+    PD,
+    EPI,
+    CT,
+    Auto
   };
 
-  vtkSetClampMacro(Contrast, int, T1, FLAIR);
+  vtkSetClampMacro(Contrast, int, T1, Auto);
   vtkGetMacro(Contrast, int);
 
   vtkSetMacro(Margin, double);
   vtkGetMacro(Margin, double);
 
+  vtkSetMacro(Tight, bool);
+  vtkGetMacro(Tight, bool);
+  vtkBooleanMacro(Tight, bool);
+
+  vtkSetMacro(BrainVolume, double);
+  vtkGetMacro(BrainVolume, double);
+
+  vtkGetMacro(FoundContrast, int);
+  vtkGetMacro(Confidence, double);
   vtkGetMacro(VolumeInMilliliters, double);
 
   /** Reasons to look at the last result before trusting it. */
@@ -48,7 +62,11 @@ protected:
   Segment(vtkInformationVector ** inputs, vtkImageData & output) override;
 
 private:
-  int                      Contrast = T1;
+  int                      Contrast = Auto;
+  bool                     Tight = false;
+  double                   BrainVolume = 0;
+  int                      FoundContrast = Auto;
+  double                   Confidence = 0;
   double                   Margin;
   double                   VolumeInMilliliters = 0;
   std::vector<std::string> Warnings;

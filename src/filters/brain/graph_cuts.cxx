@@ -1,62 +1,42 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "graph_cuts.h"
 
-#include "itkBettiNumbersImageCalculator.h"
-#include "itkTopologyPreservingGraphCutFilter.h"
-#include "itk_bridge.h"
+#include "maxflow/grid_cut.h"
+#include "topoflow/repair.h"
 
 namespace itk::detail::brain
 {
-namespace
-{
-using MaskImage = Image<std::uint8_t, 3>;
-using CutFilter = TopologyPreservingGraphCutFilter<Image<float, 3>, MaskImage>;
-
-/** Passes progress out, and an abort in. */
-Mask
-RunCut(CutFilter & filter, const Context & context)
-{
-  filter.AddObserver(ProgressEvent(), [&](const EventObject &) { context.ReportProgress(filter.GetProgress()); });
-  return Run(filter, context);
-}
-
-bool
-IsBall(const Mask & mask)
-{
-  auto calculator = BettiNumbersImageCalculator<MaskImage>::New();
-  calculator->SetImage(View(mask));
-  calculator->Compute();
-  return calculator->GetBettiNumbers() == std::vector<SizeValueType>{ 1, 0, 0 };
-}
-} // namespace
-
 Mask
 Cut(const CutProblem & problem, const Context & context)
 {
-  auto filter = CutFilter::New();
-  filter->PreserveTopologyOff();
-  filter->SetInput(View(problem.cost));
-  filter->SetBoundaryWeightImage(View(problem.boundaryWeight));
-  filter->SetMaskImage(View(problem.domain));
-  filter->SetForegroundSeedImage(View(problem.core));
-  return RunCut(*filter, context);
+  using topoflow::detail::Constraint;
+  const auto constraints = Map<Volume<Constraint>>(
+    [](bool inDomain, bool inCore) {
+      return inCore ? Constraint::Foreground : (inDomain ? Constraint::Free : Constraint::Background);
+    },
+    problem.domain,
+    problem.core);
+  Mask                               mask(problem.cost.frame);
+  const topoflow::detail::GridEnergy energy{ mask.frame,
+                                             topoflow::detail::MakeCauchyCroftonEdges(mask.frame, 0, 1.0),
+                                             problem.cost.values.data(),
+                                             problem.boundaryWeight.values.data(),
+                                             constraints.values.data() };
+  topoflow::detail::GridCut().Solve(energy, context, mask.values.data());
+  return mask;
 }
 
 Mask
 MakeBall(const Field & field, const Context & context)
 {
-  Mask negative = Below(field, 0.0);
-  if (IsBall(negative))
-  {
-    return negative;
-  }
-  Mask seed(field.frame);
-  seed.values[std::min_element(field.values.begin(), field.values.end()) - field.values.begin()] = 1;
+  using topoflow::detail::Label;
+  auto labels = Map<Volume<Label>>([](float value) { return value < 0.0F; }, field);
+  labels.values[std::min_element(field.values.begin(), field.values.end()) - field.values.begin()] = 1;
 
-  auto filter = CutFilter::New();
-  filter->SetInput(View(field));
-  filter->SetInitialMaskImage(View(seed));
-  filter->SetBoundaryWeight(0.0);
-  return RunCut(*filter, context);
+  topoflow::detail::RepairProblem problem;
+  problem.grid = field.frame;
+  problem.changeCost = [&](std::size_t voxel, Label) { return std::abs(field.values[voxel]) + 0.05F; };
+  topoflow::detail::RepairTopology(problem, labels.values.data(), context);
+  return Map<Mask>([](Label label) { return label != 0; }, labels);
 }
 } // namespace itk::detail::brain

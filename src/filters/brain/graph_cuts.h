@@ -4,7 +4,7 @@
 
 #include "volume.h"
 
-// TopologyPreservingGraphCutFilter, as functions of volumes.
+// The solvers, as functions of volumes.
 namespace itk::detail::brain
 {
 struct CutProblem
@@ -23,8 +23,8 @@ struct CutProblem
 Mask
 Cut(const CutProblem & problem, const Context & context);
 
-/** The voxels where the field is negative, cut or filled where that costs least until they are one ball. It is never
- * empty. */
+/** The voxels where the field is negative, cut or filled where that costs least until they are one well-composed ball.
+ * It is never empty. */
 Mask
 MakeBall(const Field & field, const Context & context);
 } // namespace itk::detail::brain

@@ -4,7 +4,7 @@
 
 #include "volume.h"
 
-// ITK's filters, as functions of volumes.
+// Standard operations, as functions of volumes.
 namespace itk::detail::brain
 {
 /** Interpolates linearly. Beyond the field of view, the nearest voxel stands in. */
@@ -15,7 +15,7 @@ Resample(const Field & field, const Frame & frame, const Context & context);
 Field
 Coarsen(const Field & field, double millimeters, const Context & context);
 
-/** Convolves with a Gaussian. Axes of fewer than four voxels are left alone. */
+/** Convolves with a Gaussian. */
 Field
 Smooth(const Field & field, double sigma, const Context & context);
 
@@ -23,7 +23,7 @@ Smooth(const Field & field, double sigma, const Context & context);
 Field
 SmoothWithin(const Field & field, const Mask & mask, double sigma, float fallback, const Context & context);
 
-/** Millimetres from the outline of a mask of cubic voxels, negative inside. The border of the frame is no outline. */
+/** Millimetres from the outline of a mask, negative inside. The border of the frame is no outline. */
 Field
 SignedDistance(const Mask & mask, const Context & context);
 

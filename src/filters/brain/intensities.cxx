@@ -4,66 +4,50 @@
 #include "image_operations.h"
 
 #include <functional>
-#include <stdexcept>
-#include <utility>
 
 namespace itk::detail::brain
 {
 namespace
 {
-std::vector<float>
-SampleFiniteValues(const std::vector<float> & values, std::size_t stride)
+/** The geometric mean of the tissue nearby, which follows a bias field and is little moved by fat. */
+Field
+EstimateTissueLevel(const Field & head, const Context & context)
 {
-  std::vector<float> sample;
-  for (std::size_t index = 0; index < values.size(); index += stride)
+  double sum = 0.0;
+  for (const float value : head.values)
   {
-    if (std::isfinite(values[index]))
-    {
-      sample.push_back(values[index]);
-    }
+    sum += value;
   }
-  return sample;
-}
+  const double mean = sum / head.values.size();
+  const float  typical = Quantile(Select(head, Map<Mask>([=](float value) { return value >= mean; }, head)), 0.5);
 
-/** The range of the values without their outliers, or with them if they are all that varies. */
-std::pair<double, double>
-FindRange(const std::vector<float> & values)
-{
-  // A prime stride, so that the sample does not line up with the rows.
-  const std::vector<float> sample = SampleFiniteValues(values, 37);
-  const float              low = Quantile(sample, 0.02);
-  const float              high = Quantile(sample, 0.999);
-  if (low < high)
+  // Capped, so that the threshold parts air from tissue and not tissue from fat.
+  const Field capped = Map<Field>([=](float value) { return std::min(value, typical); }, head);
+  const float threshold = 0.7F * SplitInTwo(capped, context);
+  const Field logarithm = Map<Field>(Logarithm, head);
+
+  // Where the tissue is dim, each round lowers the threshold to match.
+  Field level(head.frame, typical);
+  for (int round = 0; round < 3; ++round)
   {
-    return { low, high };
+    const Mask tissue = Map<Mask>(
+      [=](float value, float nearby) { return value > threshold * std::min(nearby / typical, 1.0F); }, head, level);
+    level = Map<Field>([](float value) { return std::exp(value); },
+                       SmoothWithin(logarithm, tissue, 20.0, Logarithm(typical), context));
   }
-  const std::vector<float> all = SampleFiniteValues(values, 1);
-  if (all.empty())
-  {
-    throw std::invalid_argument("The image has no finite voxel, so it shows no head.");
-  }
-  const auto [lowest, highest] = std::minmax_element(all.begin(), all.end());
-  if (*lowest == *highest)
-  {
-    throw std::invalid_argument("The image is constant, so it shows no head.");
-  }
-  return { *lowest, *highest };
+  return level;
 }
 } // namespace
 
-void
-Rescale(Field & scan)
+Field
+MeasureBrightness(const Field & head, const Context & context)
 {
-  const auto [low, high] = FindRange(scan.values);
-  const double scale = 1.0 / (high - low);
-  for (float & value : scan.values)
-  {
-    value = std::isfinite(value) ? static_cast<float>(std::clamp((value - low) * scale, 0.0, 1.0)) : 0.0F;
-  }
+  const Field level = Resample(EstimateTissueLevel(Coarsen(head, 6.0, context), context), head.frame, context);
+  return Map<Field>([](float value, float tissue) { return std::clamp(value / tissue, 0.0F, 1.0F); }, head, level);
 }
 
 Field
-Flatten(const Field & head, const Field & skullDistance, const Context & context)
+EstimateGain(const Field & head, const Field & shape, const Context & context)
 {
   constexpr double Spacing = 6.0;
   constexpr double Sigma = 28.0;
@@ -73,7 +57,7 @@ Flatten(const Field & head, const Field & skullDistance, const Context & context
   Frame sparse = head.frame.WithSpacing(Spacing);
   sparse.origin = head.frame.origin;
   const Field logarithm = Map<Field>(Logarithm, Resample(head, sparse, context));
-  const Mask  interior = Below(Resample(skullDistance, sparse, context), -4.0);
+  const Mask  interior = Below(Resample(shape, sparse, context), -3.0);
   const float typical = Quantile(Select(logarithm, interior), 0.6);
 
   // Each round adds the smooth residual of what the last one takes for tissue, which follows a slope to the edge of
@@ -91,16 +75,23 @@ Flatten(const Field & head, const Field & skullDistance, const Context & context
     const Field residual = Map<Field>(std::minus<>(), logarithm, level);
     level = Map<Field>(std::plus<>(), level, SmoothWithin(residual, tissue, Sigma, 0.0F, context));
   }
-  const Field gain = Map<Field>([](float mean) { return std::exp(-mean); }, level);
+  return Map<Field>([](float mean) { return std::exp(-mean); }, level);
+}
+
+Field
+Flatten(const Field & head, const Field & gain, const Context & context)
+{
   return Map<Field>(std::multiplies<>(), head, Resample(gain, head.frame, context));
 }
 
 Field
 Standardize(const Field & flat, const Field & skullDistance, BrainExtractionEnums::Contrast contrast)
 {
-  if (contrast == BrainExtractionEnums::Contrast::T2)
+  if (HasBrightFluid(contrast))
   {
-    return Map<Field>([](float value) { return std::min(value, 1.0F) - 0.5F * Ramp(value, 1.15F, 1.6F); }, flat);
+    // Very bright fluid is dimmed until it is neither for nor against, since fat and the eyes look the same.
+    const float fold = contrast == BrainExtractionEnums::Contrast::T2 ? 0.3F : 0.0F;
+    return Map<Field>([=](float value) { return std::min(value, 1.0F) - fold * Ramp(value, 1.15F, 1.6F); }, flat);
   }
   // The darkest voxels deep inside the skull are those of the ventricles.
   const float fluid = std::clamp(Quantile(Select(flat, Below(skullDistance, -14.0)), 0.005), 0.12F, 0.45F);

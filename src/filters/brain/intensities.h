@@ -7,17 +7,32 @@
 
 namespace itk::detail::brain
 {
-/** Maps a scan to the range from 0, its background, to 1. Voxels that are not finite become 0.
- *
- * Throws std::invalid_argument if the scan is constant. */
-void
-Rescale(Field & scan);
-
-/** Divides out the bias field, so that the tissue of the brain is about 1 everywhere.
- *
- * `skullDistance` is the signed distance from the rough outline, in the frame of `head`. */
+/** Each voxel's intensity over that of the tissue near it, up to 1. That discounts both a bias field and bright fat. */
 Field
-Flatten(const Field & head, const Field & skullDistance, const Context & context);
+MeasureBrightness(const Field & head, const Context & context);
+
+/** The smooth factor that undoes the bias field, on a coarse frame. `shape` is a signed distance, roughly the brain's.
+ */
+Field
+EstimateGain(const Field & head, const Field & shape, const Context & context);
+
+/** Applies a gain, so that the tissue of the brain is about 1 everywhere. */
+Field
+Flatten(const Field & head, const Field & gain, const Context & context);
+
+/** Brings an intensity of `floor` down to 0, and leaves 1 as it is. */
+inline float
+Lower(float value, float floor)
+{
+  return std::max(value - floor, 0.0F) / (1.0F - floor);
+}
+
+/** Whether the fluid round the brain is about as bright as its tissue, or brighter. */
+inline bool
+HasBrightFluid(BrainExtractionEnums::Contrast contrast)
+{
+  return contrast != BrainExtractionEnums::Contrast::T1 && contrast != BrainExtractionEnums::Contrast::FLAIR;
+}
 
 /** The intensity of fluid in a standardized head. */
 constexpr float FluidLevel = 0.38F;

@@ -9,35 +9,53 @@ namespace itk::detail::brain
 {
 namespace
 {
+using Contrast = BrainExtractionEnums::Contrast;
+
+constexpr float BrightestTissue = 1.3F;
+
 /** What differs between contrasts. Intensities are standardized, and lengths are in millimetres. */
 struct Recipe
 {
+  /** From the bent shape out to the bone. */
+  float gap;
   float darkestTissue;
-  /** Tissue starts to cost this far inside the rough outline, and costs so much more for each millimetre outward. */
+  /** Tissue starts to cost this far inside the bone, and costs so much more for each millimetre outward. */
   float tollDepth;
   float toll;
   /** How far the outline may reach into the fluid round the cortex. */
   float longestReach;
 };
 
-/** T2 and FLAIR hardly tell marrow and muscle from brain, nor FLAIR fluid from bone, so their outline stays close. */
+/** Only T1 tells dark fluid from bone, and marrow and muscle from brain, so elsewhere the outline stays close to the
+ * bent shape. Echo-planar images fade toward the base, and have little outside the brain to mistake for it. */
 Recipe
-ChooseRecipe(BrainExtractionEnums::Contrast contrast)
+ChooseRecipe(Contrast contrast)
 {
-  return contrast == BrainExtractionEnums::Contrast::T1 ? Recipe{ 0.63F, 2.0F, 0.03F, 7.0F }
-                                                        : Recipe{ 0.7F, 4.0F, 0.06F, 1.0F };
+  switch (contrast)
+  {
+    case Contrast::T1:
+      return { 3.0F, 0.63F, 2.0F, 0.03F, 7.0F };
+    case Contrast::FLAIR:
+      return { 2.5F, 0.7F, 4.0F, 0.06F, 1.0F };
+    case Contrast::EPI:
+      return { 2.5F, 0.4F, 2.0F, 0.06F, 1.0F };
+    default:
+      return { 1.0F, 0.7F, 4.0F, 0.06F, 1.0F };
+  }
 }
 
 /** Grey and white matter, cut from whatever else is bright where the link is thinnest and darkest. */
 Mask
 FindTissue(const Field & head, const Field & skullDistance, const Recipe & recipe, const Context & context)
 {
-  constexpr float BrightestTissue = 1.3F;
+  // For each millimetre inward, which keeps a dim brain stem.
+  constexpr float DepthReward = 0.01F;
 
   const Field cost = Map<Field>(
     [&](float value, float distance) {
       const float likeness = std::clamp(std::min(value - recipe.darkestTissue, BrightestTissue - value), -0.3F, 0.25F);
-      return recipe.toll * std::max(distance + recipe.tollDepth, 0.0F) - likeness;
+      const float excess = distance + recipe.tollDepth;
+      return (excess > 0.0F ? recipe.toll : DepthReward) * excess - likeness;
     },
     head,
     skullDistance);
@@ -95,7 +113,7 @@ MeasureRise(const Field & head, const Field & envelope, const Point & point)
 }
 
 /** The envelope's distance, lengthened wherever there are signs that the fluid has ended: the darkness of bone, a rise
- * to dura or marrow, or the rough outline. */
+ * to dura or marrow, or the bone that the bent shape expects. */
 Field
 AddObstacles(const Field & head, const Field & skullDistance, const Field & envelope)
 {
@@ -114,16 +132,26 @@ AddObstacles(const Field & head, const Field & skullDistance, const Field & enve
 }
 } // namespace
 
-Mask
-TraceOutline(const Field &                  flat,
-             const Field &                  skullDistance,
-             BrainExtractionEnums::Contrast contrast,
-             const Context &                context)
+Outline
+TraceOutline(const Location & location, Contrast contrast, const Context & context)
 {
   const Recipe recipe = ChooseRecipe(contrast);
-  const Field  head = Standardize(flat, skullDistance, contrast);
-  const Field  envelope = Envelop(FindTissue(head, skullDistance, recipe, context), context);
+  const Field  skullDistance = Shift(location.bent, -recipe.gap);
+  const Field  head = Standardize(location.flat, skullDistance, contrast);
+  Field        envelope = Envelop(FindTissue(head, skullDistance, recipe, context), context);
   const float  reach = std::clamp(EstimateReach(head, envelope), 1.0F, recipe.longestReach);
-  return Below(AddObstacles(head, skullDistance, envelope), reach);
+
+  // What the bent shape holds is kept however it looks, which may be a cyst, an infarct or a tumour. It is surest on
+  // the vault, where a bright tumour is kept to its very edge.
+  const Mask generous = Map<Mask>(
+    [=](float distance, float bent, float value, bool isVault) {
+      const float sure = isVault ? (value > BrightestTissue ? 1.0F : -2.0F) : -7.0F;
+      return distance < reach || bent < sure;
+    },
+    AddObstacles(head, skullDistance, envelope),
+    location.bent,
+    head,
+    DrawVault(location.pose, head.frame));
+  return { std::move(envelope), SignedDistance(generous, context) };
 }
 } // namespace itk::detail::brain

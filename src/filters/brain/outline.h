@@ -2,19 +2,21 @@
 #ifndef topoflow_brain_outline_h
 #define topoflow_brain_outline_h
 
-#include "itkBrainExtractionEnums.h"
-#include "volume.h"
+#include "location.h"
 
 namespace itk::detail::brain
 {
-/** The brain with the fluid in and round it.
- *
- * `head` is flattened and has voxels of 2 mm. `skullDistance` is the signed distance from the rough outline. */
-Mask
-TraceOutline(const Field &                  head,
-             const Field &                  skullDistance,
-             BrainExtractionEnums::Contrast contrast,
-             const Context &                context);
+/** Signed distances, in the frame of the location. */
+struct Outline
+{
+  /** From the surface that rests on the gyri. */
+  Field envelope;
+  /** From the surface of the brain with the fluid round it. */
+  Field generous;
+};
+
+Outline
+TraceOutline(const Location & location, BrainExtractionEnums::Contrast contrast, const Context & context);
 } // namespace itk::detail::brain
 
 #endif

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "itkBrainExtractionPipeline.h"
 
-#include "cranium.h"
+#include "cortex.h"
 #include "graph_cuts.h"
 #include "image_operations.h"
-#include "intensities.h"
-#include "outline.h"
+#include "judgement.h"
+#include "preparation.h"
 #include "topology/orientation.h"
 
 #include <sstream>
@@ -17,102 +17,102 @@ namespace brain
 {
 namespace
 {
-constexpr double WorkingSpacing = 2.0;
+using Contrast = BrainExtractionEnums::Contrast;
+
+/** The magnification that gives the expected brain an adult's size. */
+double
+ChooseZoom(const BrainSettings & settings)
+{
+  return settings.expectedMilliliters > 0.0 ? std::cbrt(GetShapeMilliliters() / settings.expectedMilliliters) : 1.0;
+}
 
 void
-VerifyInput(const Grid & grid, double margin)
+VerifyInput(const Grid & grid, const BrainSettings & settings)
 {
-  if (!(std::abs(margin) <= 50.0))
+  if (!(std::abs(settings.margin) <= 50.0))
   {
     throw std::invalid_argument("The margin must be a number from -50 to 50 mm.");
+  }
+  if (!(settings.expectedMilliliters >= 0.0 && std::isfinite(settings.expectedMilliliters)))
+  {
+    throw std::invalid_argument("The brain volume must be a positive number of millilitres.");
   }
   if (grid.dimension != 3)
   {
     throw std::invalid_argument("Brain extraction needs a 3D volume, and the image is a single slice.");
   }
+  const double   shortest = 8.0 / ChooseZoom(settings);
+  const double   longest = 1000.0 / ChooseZoom(settings);
   const Position extent{ grid.size[0] * grid.spacing[0],
                          grid.size[1] * grid.spacing[1],
                          grid.size[2] * grid.spacing[2] };
-  if (!std::all_of(extent.begin(), extent.end(), [](double side) { return side >= 8.0 && side <= 1000.0; }))
+  if (!std::all_of(extent.begin(), extent.end(), [=](double side) { return side >= shortest && side <= longest; }))
   {
     std::ostringstream cause;
+    cause.precision(4);
     cause << "The image spans " << extent[0] << " x " << extent[1] << " x " << extent[2]
-          << " mm, but each side of a head scan spans 8 to 1000 mm. Check that the spacing is in millimetres.";
+          << " mm, but each side of a head scan spans " << shortest << " to " << longest << " mm"
+          << (settings.expectedMilliliters > 0.0 ? " for the brain volume that was given" : "")
+          << ". Check that the spacing is in millimetres.";
     throw std::invalid_argument(cause.str());
   }
 }
 
-/** Voxels larger than the working ones blur a thin skull away, so such a scan is sharpened. */
+/** A field on the scan's voxels near the brain, negative within `margin` of the generous outline. */
 Field
-MakeWorkingImage(const Field & scan, const Context & context)
+DrawGenerous(const Outline & outline, double margin, const Field & scan, const Context & context)
 {
-  Field       head = Coarsen(scan, WorkingSpacing, context);
-  const float amount = 1.5F * Ramp(static_cast<float>(std::cbrt(scan.frame.GetVoxelVolume())), 2.2F, 4.0F);
-  if (amount == 0.0F)
-  {
-    return head;
-  }
-  return Map<Field>([=](float value, float blurred) { return std::max(value + amount * (value - blurred), 0.0F); },
-                    head,
-                    Smooth(head, 3.0, context));
-}
-
-std::vector<std::string>
-ListDoubts(const Cranium & cranium, double milliliters)
-{
-  std::vector<std::string> doubts;
-  if (milliliters < 800.0 || milliliters > 2200.0)
-  {
-    doubts.push_back("The brain's volume of " + std::to_string(std::lround(milliliters)) +
-                     " ml is implausible: an adult's is 800 to 2200 ml. Check the mask, the spacing and the contrast.");
-  }
-  if (!cranium.hasSkull)
-  {
-    doubts.emplace_back("No skull was found round most of the brain. The image may be stripped already, or not be an "
-                        "MRI of a whole head.");
-  }
-  if (cranium.wasNarrowed)
-  {
-    doubts.emplace_back("No skull of a plausible volume stood out, so the outline is uncertain. Check the mask and the "
-                        "spacing.");
-  }
-  return doubts;
-}
-
-/** The outline, moved by the margin, as one ball on the grid of the scan. */
-Mask
-DrawBall(const Mask & outline, double margin, const Field & scan, const Mask & finite, const Context & context)
-{
-  const Frame frame = FindBounds(outline).Padded(std::max(margin, 0.0) + 3 * WorkingSpacing).Within(scan.frame);
-  const Field smooth = Smooth(SignedDistance(Reframe(outline, frame), context), 1.6, context);
-  const Frame box = scan.frame.Within(frame);
+  const Mask  mask = Below(outline.generous, 0.0);
+  const Frame frame = FindBounds(mask).Padded(std::max(margin, 0.0) + 3 * WorkingSpacing).Within(scan.frame);
+  const Field distance = margin > 2 * WorkingSpacing ? SignedDistance(Reframe(mask, frame), context)
+                                                     : Reframe(outline.generous, frame, 1000.0F);
 
   // Distances to a staircase of voxels fall short of those to the smooth outline, by up to half a voxel.
-  const auto  shift = static_cast<float>(margin - std::clamp(margin / 4, -1.0, 0.6));
-  const Field cost = Map<Field>([=](float distance, bool known) { return known ? distance - shift : 1.0F; },
-                                Resample(smooth, box, context),
-                                Reframe(finite, box));
-  return Reframe(MakeBall(cost, context), scan.frame);
+  const double shift = margin - std::clamp(margin / 4, -1.0, 0.6);
+  return Resample(Shift(Smooth(distance, 1.6, context), -shift), scan.frame.Within(frame), context);
+}
+
+/** The same for the surface of the cortex. */
+Field
+DrawTight(const Location & location,
+          const Outline &  outline,
+          Contrast         contrast,
+          double           margin,
+          const Field &    scan,
+          const Context &  context)
+{
+  const Frame box = scan.frame.Within(
+    FindBounds(Below(outline.envelope, WorkingSpacing)).Padded(std::max(margin, 0.0) + WorkingSpacing));
+  Field cortex = TraceCortex(Reframe(scan, box), location, outline, contrast, context);
+  return margin == 0.0 ? cortex : Shift(SignedDistance(Below(cortex, 0.0), context), -margin);
 }
 
 ExtractedBrain
-Extract(Field scan, BrainExtractionEnums::Contrast contrast, double margin, const Context & context)
+Extract(Field scan, const BrainSettings & settings, const Context & context)
 {
-  const Mask finite = Map<Mask>([](float value) { return std::isfinite(value); }, scan);
-  Rescale(scan);
-  const Field   head = MakeWorkingImage(scan, context);
-  const Cranium cranium = FindCranium(head, context.Stage(0.1, 0.45));
+  Mask       finite = Map<Mask>([](float value) { return std::isfinite(value); }, scan);
+  const bool isCT = Prepare(scan, settings.contrast, context);
 
-  const Frame frame = head.frame.Within(cranium.mask.frame);
-  const Field skullDistance = Resample(SignedDistance(cranium.mask, context), frame, context);
-  const Field flat = Flatten(Reframe(head, frame), skullDistance, context);
-  const Mask  outline = TraceOutline(flat, skullDistance, contrast, context.Stage(0.5, 0.8));
-  Mask        ball = DrawBall(outline, margin, scan, finite, context.Stage(0.85, 1.0));
+  // From a brain a third the size of a newborn's to twice an adult's, so that a wrong spacing shows as such.
+  const ScaleRange scales = settings.expectedMilliliters > 0.0 ? ScaleRange{ 0.75, 1.3 } : ScaleRange{ 0.45, 1.4 };
+  Location         location = Locate(scan, ChooseZoom(settings), scales, context.Stage(0.05, 0.55));
+  location.contrast = isCT ? Contrast::CT : location.contrast;
+  finite.frame = scan.frame;
 
   ExtractedBrain result;
-  result.milliliters = MeasureMilliliters(ball);
-  result.mask = std::move(ball.values);
-  result.warnings = ListDoubts(cranium, MeasureMilliliters(outline));
+  result.contrast = settings.contrast == Contrast::Auto ? location.contrast : settings.contrast;
+  const Outline outline = TraceOutline(location, result.contrast, context.Stage(0.55, 0.7));
+  const double  margin = settings.margin * location.zoom;
+  const Field   field = settings.isTight
+                          ? DrawTight(location, outline, result.contrast, margin, scan, context.Stage(0.7, 0.9))
+                          : DrawGenerous(outline, margin, scan, context);
+  const Field   cost =
+    Map<Field>([](float value, bool isKnown) { return isKnown ? value : 1.0F; }, field, Reframe(finite, field.frame));
+  const Mask ball = MakeBall(cost, context.Stage(0.9, 1.0));
+  result.milliliters = MeasureMilliliters(ball) / std::pow(location.zoom, 3);
+  result.mask = Reframe(ball, scan.frame).values;
+
+  Judge(location, outline, settings, result);
   if (const auto count = std::count(finite.values.begin(), finite.values.end(), 0))
   {
     result.warnings.push_back(
@@ -125,16 +125,34 @@ Extract(Field scan, BrainExtractionEnums::Contrast contrast, double margin, cons
 } // namespace
 } // namespace brain
 
-ExtractedBrain
-ExtractBrain(const HeadScan & scan, double margin, const topoflow::detail::Context & context)
+const std::map<std::string, brain::Contrast> &
+GetContrastNames()
 {
-  brain::VerifyInput(scan.grid, margin);
+  using brain::Contrast;
+  static const std::map<std::string, Contrast> names{ { "auto", Contrast::Auto }, { "t1", Contrast::T1 },
+                                                      { "t2", Contrast::T2 },     { "flair", Contrast::FLAIR },
+                                                      { "pd", Contrast::PD },     { "epi", Contrast::EPI },
+                                                      { "ct", Contrast::CT } };
+  return names;
+}
+
+std::string
+GetContrastName(brain::Contrast contrast)
+{
+  const auto & names = GetContrastNames();
+  return std::find_if(names.begin(), names.end(), [=](const auto & name) { return name.second == contrast; })->first;
+}
+
+ExtractedBrain
+ExtractBrain(const HeadScan & scan, const BrainSettings & settings, const topoflow::detail::Context & context)
+{
+  brain::VerifyInput(scan.grid, settings);
 
   const topoflow::detail::Orientation orientation(scan.grid, scan.directions);
   brain::Field                        standard(brain::Frame{ orientation.GetStandardGrid() });
   orientation.Standardize(scan.intensities, standard.values, context);
 
-  ExtractedBrain                  result = brain::Extract(std::move(standard), scan.contrast, margin, context);
+  ExtractedBrain                  result = brain::Extract(std::move(standard), settings, context);
   const std::vector<std::uint8_t> mask = result.mask;
   orientation.Restore(mask.data(), result.mask.data(), context);
   context.ReportProgress(1.0);

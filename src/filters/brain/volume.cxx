@@ -9,6 +9,31 @@ namespace
 constexpr double Tolerance = 1e-3;
 } // namespace
 
+bool
+Frame::Covers(const Position & position) const
+{
+  for (std::size_t axis = 0; axis < 3; ++axis)
+  {
+    const double place = position[axis] - origin[axis] + spacing[axis] / 2;
+    if (place < 0.0 || place > size[axis] * spacing[axis])
+    {
+      return false;
+    }
+  }
+  return true;
+}
+
+Point
+Frame::FindNearest(const Position & position) const
+{
+  Point point{};
+  for (std::size_t axis = 0; axis < 3; ++axis)
+  {
+    point[axis] = std::lround(std::clamp((position[axis] - origin[axis]) / spacing[axis], 0.0, size[axis] - 1.0));
+  }
+  return point;
+}
+
 Frame
 Frame::WithSpacing(double millimeters) const
 {
@@ -19,6 +44,18 @@ Frame::WithSpacing(double millimeters) const
     result.size[axis] = static_cast<std::size_t>(count);
     result.spacing[axis] = millimeters;
     result.origin[axis] = origin[axis] + ((size[axis] - 1) * spacing[axis] - (count - 1) * millimeters) / 2;
+  }
+  return result;
+}
+
+Frame
+Frame::Magnified(double factor) const
+{
+  Frame result = *this;
+  for (std::size_t axis = 0; axis < 3; ++axis)
+  {
+    result.spacing[axis] *= factor;
+    result.origin[axis] *= factor;
   }
   return result;
 }
@@ -50,6 +87,45 @@ Frame::Within(const Frame & other) const
     result.origin[axis] += first * spacing[axis];
   }
   return result;
+}
+
+float
+Interpolate(const Field & field, const Position & position)
+{
+  const Frame &        frame = field.frame;
+  const float *        corner = field.values.data();
+  std::array<float, 3> shares{};
+  Point                strides{};
+  for (std::size_t axis = 0, stride = 1; axis < 3; stride *= frame.size[axis++])
+  {
+    const double place =
+      std::clamp((position[axis] - frame.origin[axis]) / frame.spacing[axis], 0.0, frame.size[axis] - 1.0);
+    const auto below = static_cast<std::size_t>(place);
+    corner += below * stride;
+    shares[axis] = static_cast<float>(place - below);
+    strides[axis] = below + 1 < frame.size[axis] ? stride : 0;
+  }
+  const auto mix = [](float low, float high, float share) { return low + share * (high - low); };
+  const auto row = [&](const float * at) { return mix(at[0], at[strides[0]], shares[0]); };
+  const auto slice = [&](const float * at) { return mix(row(at), row(at + strides[1]), shares[1]); };
+  return mix(slice(corner), slice(corner + strides[2]), shares[2]);
+}
+
+Position
+MeasureGradient(const Field & field, const Point & point)
+{
+  const Frame & frame = field.frame;
+  Position      gradient{};
+  for (std::size_t axis = 0; axis < 3; ++axis)
+  {
+    Point low = point;
+    Point high = point;
+    low[axis] = std::max<std::ptrdiff_t>(point[axis] - 1, 0);
+    high[axis] = std::min<std::ptrdiff_t>(point[axis] + 1, frame.size[axis] - 1);
+    gradient[axis] = (field.values[frame.ToIndex(high)] - field.values[frame.ToIndex(low)]) /
+                     (std::max<std::ptrdiff_t>(high[axis] - low[axis], 1) * frame.spacing[axis]);
+  }
+  return gradient;
 }
 
 Frame

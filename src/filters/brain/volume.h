@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace itk::detail::brain
@@ -36,9 +37,20 @@ struct Frame : Grid
     return { origin[0] + spacing[0] * point[0], origin[1] + spacing[1] * point[1], origin[2] + spacing[2] * point[2] };
   }
 
+  /** Whether a position lies in the field of view. */
+  [[nodiscard]] bool
+  Covers(const Position & position) const;
+
+  [[nodiscard]] Point
+  FindNearest(const Position & position) const;
+
   /** The same field of view, with the same centre, in cubic voxels. */
   [[nodiscard]] Frame
   WithSpacing(double millimeters) const;
+
+  /** The same voxels, with every length multiplied. */
+  [[nodiscard]] Frame
+  Magnified(double factor) const;
 
   /** More voxels on every side, `millimeters` deep or just over. */
   [[nodiscard]] Frame
@@ -56,6 +68,11 @@ struct Volume
   explicit Volume(const Frame & voxels, TValue value = {})
     : frame(voxels)
     , values(voxels.GetNumberOfVoxels(), value)
+  {}
+
+  Volume(const Frame & voxels, std::vector<TValue> && content)
+    : frame(voxels)
+    , values(std::move(content))
   {}
 
   Frame               frame;
@@ -130,6 +147,20 @@ Below(const Field & field, double level)
 {
   return Map<Mask>([bound = static_cast<float>(level)](float value) { return value < bound; }, field);
 }
+
+inline Field
+Shift(const Field & field, double amount)
+{
+  return Map<Field>([term = static_cast<float>(amount)](float value) { return value + term; }, field);
+}
+
+/** Linear. Beyond the field of view, the nearest voxel stands in. */
+float
+Interpolate(const Field & field, const Position & position);
+
+/** Per millimetre, by central differences. */
+Position
+MeasureGradient(const Field & field, const Point & point);
 
 /** The smallest frame round the foreground. An empty mask keeps its own. */
 Frame

@@ -16,6 +16,7 @@ progress
 A setting of None keeps the default of the C++ filter. Bad input raises ValueError. Other Python threads run meanwhile.
 """
 
+from topoflow._brain import Brain, extract_brain
 from topoflow._files import read, write
 from topoflow._grow import GrowEnergy, Grower, Growth, grow
 from topoflow._image import Image
@@ -23,7 +24,7 @@ from topoflow._matching import Matching, Plan, match
 from topoflow._native import version as __version__
 from topoflow._network import MaxFlow, max_flow
 from topoflow._seeds import find_seeds
-from topoflow._segmentation import Brain, ChanVeseCut, Cut, chan_vese, extract_brain, graph_cut
+from topoflow._segmentation import ChanVeseCut, Cut, chan_vese, graph_cut
 from topoflow._surface import Surface, surface
 from topoflow._topology import betti_numbers
 from topoflow._tracking import Tracks, TrackTable, track

@@ -1,4 +1,4 @@
-"""Graph cuts, Chan-Vese segmentation and brain extraction."""
+"""Graph cuts and Chan-Vese segmentation."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from topoflow._filters import Progress, pass_on, run_filter
-from topoflow._images import AffineFrame, Frame, Raster, Spacing, open_frame
+from topoflow._images import Frame, Raster, Spacing, open_frame
 from topoflow._pixels import as_channels, as_labels, as_mask, as_scalars
 from topoflow._seeds import find_allowed_seeds
 
@@ -57,21 +57,6 @@ class ChanVeseCut(Cut):
     iterations: int
     cost: Any
     boundary_weight: float
-
-
-@dataclass(frozen=True, eq=False)
-class Brain:
-    """What :func:`extract_brain` finds.
-
-    Attributes:
-        mask: An image of the input's kind.
-        volume_ml: The volume of the mask.
-        warnings: Reasons to look at the mask before trusting it.
-    """
-
-    mask: Any
-    volume_ml: float
-    warnings: tuple[str, ...]
 
 
 def graph_cut(
@@ -276,53 +261,6 @@ def chan_vese(
         frame.wrap(results["cost"]),
         results["boundary_weight"],
     )
-
-
-def extract_brain(
-    head: Any,
-    *,
-    contrast: Literal["t1", "t2", "flair"] = "t1",
-    margin: float | None = None,
-    spacing: Spacing = None,
-    affine: ArrayLike | None = None,
-    threads: int | None = None,
-    progress: Progress = None,
-    full_output: bool = False,
-) -> Any:
-    """Find the brain in an MRI of the whole head, as one piece with no handle and no cavity.
-
-    Args:
-        head: A 3D image. Its size in millimetres and its orientation matter. The axes of
-            an array without `affine` run toward the top of the head, its back and its left, in that order.
-        contrast: The kind of scan.
-        margin: Millimetres by which to grow the mask.
-        spacing: For an array, the millimetres between voxels along each of its axes.
-        affine: Instead of `spacing`, nibabel's matrix from the array's indices to RAS millimetres.
-        threads: By default, one a core.
-        progress: Called with the finished fraction.
-        full_output: Return a :class:`Brain`, with the volume and any warnings.
-
-    Returns:
-        A mask of 0 and 1 as uint8, of the same kind and geometry as `head`.
-
-    Example:
-        >>> import SimpleITK as sitk
-        >>> from topoflow import betti_numbers
-        >>> betti_numbers(extract_brain(sitk.ReadImage("head.nii.gz")))
-        (1, 0, 0)
-    """
-    if affine is not None and spacing is not None:
-        raise ValueError("give spacing or affine, not both")
-    frame = open_frame(head, "head", spacing, content="head") if affine is None else AffineFrame(head, "head", affine)
-    brain = find_brain(frame, {"contrast": contrast, "margin": margin, "threads": threads}, progress)
-    pass_on(brain.warnings)
-    return brain if full_output else brain.mask
-
-
-def find_brain(frame: Frame, settings: dict[str, Any], progress: Progress = None) -> Brain:
-    """The work of :func:`extract_brain`, which only returns its warnings."""
-    results = run_filter("extract_brain", {"image": as_scalars(frame.raster, "head")}, settings, progress)
-    return Brain(frame.wrap(results["mask"]), results["volume_ml"], tuple(results["warnings"]))
 
 
 def _read_companions(frame: Frame, **images: Any) -> dict[str, Raster]:

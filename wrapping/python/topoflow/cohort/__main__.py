@@ -34,7 +34,9 @@ def _make_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("source", type=Path, metavar="SCANS", help="a folder of heads, as files or DICOM series")
     parser.add_argument("output", type=Path, metavar="OUTPUT", help="a folder for masks, table and contact sheet")
-    parser.add_argument("--contrast", choices=["t1", "t2", "flair"], default="t1", help="default: t1")
+    parser.add_argument(
+        "--contrast", choices=["auto", "t1", "t2", "flair", "pd", "epi", "ct"], default="auto", help="default: auto"
+    )
     cluster = parser.add_mutually_exclusive_group()
     cluster.add_argument("--workers", type=_parse_count, metavar="N", help="local workers (default: one a core)")
     cluster.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler whose workers see both folders")

@@ -8,13 +8,13 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
+from topoflow._brain import find_brain
 from topoflow._files import write
 from topoflow._image import Reader
 from topoflow._images import open_frame
-from topoflow._segmentation import find_brain
 from topoflow.cohort._contact_sheet import draw_thumbnail
 from topoflow.cohort._scans import Scan
 
@@ -27,6 +27,8 @@ class Outcome:
     seconds: float | None = None
     warnings: list[str] = field(default_factory=list)
     error: str = ""
+    contrast: str = ""
+    confidence: float | None = None
 
 
 @contextmanager
@@ -44,7 +46,10 @@ def recall(scan: Scan) -> Outcome | None:
     """The outcome of an earlier run, if its files are there and the scan and the settings are unchanged."""
     try:
         record = json.loads(scan.record.read_text(encoding="utf-8"))
-        if record["input"] == _identify(scan) and scan.mask.exists() and scan.thumbnail.exists():
+        # A record without a confidence dates from when the default contrast was t1.
+        was_default = scan.contrast == "auto" and "confidence" not in record["outcome"]
+        is_same = record["input"] == _identify(replace(scan, contrast="t1") if was_default else scan)
+        if is_same and scan.mask.exists() and scan.thumbnail.exists():
             return Outcome(**record["outcome"])
     except (OSError, ValueError, KeyError, TypeError):
         pass
@@ -58,7 +63,13 @@ def extract(scan: Scan, scratch: Path) -> Outcome:
     head = Reader(series=scan.series, notify=notes.extend).read(scan.path, "head")
     start = time.perf_counter()
     brain = find_brain(open_frame(head, "the scan"), {"contrast": scan.contrast, "threads": 1})
-    outcome = Outcome(round(brain.volume_ml, 1), round(time.perf_counter() - start, 2), [*notes, *brain.warnings])
+    outcome = Outcome(
+        round(brain.volume_ml, 1),
+        round(time.perf_counter() - start, 2),
+        [*notes, *brain.warnings],
+        contrast=brain.contrast,
+        confidence=round(brain.confidence, 3),
+    )
     scan.record.unlink(missing_ok=True)
     with replacing(scan.mask, scratch) as partial:
         write(brain.mask, partial)

@@ -126,11 +126,14 @@ def _write_table(rows: dict[Scan, Outcome], output: Path, scratch: Path) -> None
         partial.open("w", newline="", encoding="utf-8", errors="surrogateescape") as file,
     ):
         table = csv.writer(file)
-        table.writerow(["scan", "status", "mask", "volume_ml", "seconds", "warnings", "error"])
+        table.writerow(
+            ["scan", "status", "mask", "volume_ml", "seconds", "warnings", "error", "contrast", "confidence"]
+        )
         for scan, outcome in rows.items():
             status, mask = ("failed", "") if outcome.error else ("done", scan.mask_name)
             warnings = "; ".join(outcome.warnings)
-            table.writerow([scan.name, status, mask, outcome.volume_ml, outcome.seconds, warnings, outcome.error])
+            row = [scan.name, status, mask, outcome.volume_ml, outcome.seconds, warnings, outcome.error]
+            table.writerow([*row, outcome.contrast, outcome.confidence])
 
 
 def _write_contact_sheets(rows: dict[Scan, Outcome], output: Path, scratch: Path) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 from topoflow import _native
 
 _EXTENSION = re.compile(r"\.(nii|nii\.gz|nrrd|nhdr|mha|mhd|mgz|mgh|mnc)$", re.IGNORECASE)
-_BIDS_SUFFIXES = {"t1": "T1w", "t2": "T2w", "flair": "FLAIR"}
+_BIDS_SUFFIXES = {"auto": "T1w", "t1": "T1w", "t2": "T2w", "flair": "FLAIR", "pd": "PDw"}
 
 STATE_FOLDER = ".topoflow"
 
@@ -59,6 +59,8 @@ def find_scans(source: Path, output: Path, contrast: str) -> list[Scan]:
     names = [name for name in files if _EXTENSION.search(name)]
     series = {}
     if (source / "dataset_description.json").exists() or any(source.glob("sub-*/**/anat")):
+        if contrast not in _BIDS_SUFFIXES:
+            raise ValueError(f"only anatomical MRI is taken from a BIDS tree, and {contrast} is none")
         masks = _name_bids_masks(names, _BIDS_SUFFIXES[contrast])
         wanted = f"sub-*/anat/*_{_BIDS_SUFFIXES[contrast]} scan"
     else:
