@@ -15,6 +15,7 @@ void DeclareBrain(Command & command);
 void DeclareSegment(Command & command);
 void DeclareGrow(Command & command);
 void DeclareCut(Command & command);
+void DeclareRepair(Command & command);
 void DeclareTrack(Command & command);
 void DeclareMaxflow(Command & command);
 void DeclareMatch(Command & command);
@@ -31,6 +32,7 @@ GetCommands()
     { "segment", DeclareSegment },
     { "grow", DeclareGrow },
     { "cut", DeclareCut },
+    { "repair", DeclareRepair },
     { "track", DeclareTrack },
     { "maxflow", DeclareMaxflow },
     { "match", DeclareMatch },

@@ -28,49 +28,6 @@ constexpr std::array<Color, 8> OutlineColors{ { { 255, 200, 0 },
                                                 { 130, 140, 255 },
                                                 { 0, 240, 200 } } };
 
-/** An axis of the image as it runs across or down the picture. */
-struct Direction
-{
-  unsigned axis;
-  bool     isReversed;
-
-  Direction
-  operator-() const
-  {
-    return { axis, !isReversed };
-  }
-};
-
-struct View
-{
-  Direction across;
-  Direction down;
-};
-
-/** As a radiologist sees them: the patient's left is on the right. */
-std::vector<View>
-ChooseViews(const Geometry & geometry)
-{
-  if (geometry.GetDimension() == 2)
-  {
-    return { { { geometry.GetStoredAxis(0), false }, { geometry.GetStoredAxis(1), false } } };
-  }
-  const auto fit = [&geometry](const std::array<unsigned, 3> & order) {
-    return std::abs(geometry.axes[order[0]][0]) + std::abs(geometry.axes[order[1]][1]) +
-           std::abs(geometry.axes[order[2]][2]);
-  };
-  std::array<unsigned, 3> best{ 0, 1, 2 };
-  for (auto order = best; std::next_permutation(order.begin(), order.end());)
-  {
-    best = fit(order) > fit(best) ? order : best;
-  }
-  const auto      toward = [&](unsigned i) { return Direction{ best[i], geometry.axes[best[i]][i] < 0 }; };
-  const Direction left = toward(0);
-  const Direction posterior = toward(1);
-  const Direction superior = toward(2);
-  return { { left, posterior }, { left, -superior }, { posterior, -superior } };
-}
-
 template <typename TFunction>
 void
 ForEachLabelledVoxel(const Raster<Label> & labels, const TFunction & visit)
@@ -265,6 +222,29 @@ Shade(const Raster<float> & image, std::size_t voxel, const Window & window)
 }
 
 } // namespace
+
+std::vector<View>
+ChooseViews(const Geometry & geometry)
+{
+  if (geometry.GetDimension() == 2)
+  {
+    return { { { geometry.GetStoredAxis(0), false }, { geometry.GetStoredAxis(1), false } } };
+  }
+  const auto fit = [&geometry](const std::array<unsigned, 3> & order) {
+    return std::abs(geometry.axes[order[0]][0]) + std::abs(geometry.axes[order[1]][1]) +
+           std::abs(geometry.axes[order[2]][2]);
+  };
+  std::array<unsigned, 3> best{ 0, 1, 2 };
+  for (auto order = best; std::next_permutation(order.begin(), order.end());)
+  {
+    best = fit(order) > fit(best) ? order : best;
+  }
+  const auto      toward = [&](unsigned i) { return Direction{ best[i], geometry.axes[best[i]][i] < 0 }; };
+  const Direction left = toward(0);
+  const Direction posterior = toward(1);
+  const Direction superior = toward(2);
+  return { { left, posterior }, { left, -superior }, { posterior, -superior } };
+}
 
 void
 WritePreview(const std::string & path, const Raster<float> & image, const Raster<Label> & labels, Run & run)

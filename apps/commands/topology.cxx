@@ -73,17 +73,6 @@ ReportConnectivity(unsigned connectivity, const Geometry & geometry, Run & run)
   run.ReportSetting("connectivity", connectivity != 0 ? connectivity : fullConnectivity);
 }
 
-std::string
-Describe(const BettiNumbers & betti)
-{
-  const auto count = [&betti](std::size_t i, const char * one, const char * many) {
-    return Text(betti[i], ' ', betti[i] == 1 ? one : many);
-  };
-  return count(0, "component", "components") + ", " +
-         (betti.size() == 2 ? count(1, "hole", "holes")
-                            : count(1, "handle", "handles") + ", " + count(2, "cavity", "cavities"));
-}
-
 struct TopologyOptions
 {
   std::string mask;
@@ -124,6 +113,17 @@ RunTopology(const TopologyOptions & options, Run & run)
 }
 
 } // namespace
+
+std::string
+Describe(const BettiNumbers & betti)
+{
+  const auto count = [&betti](std::size_t i, const char * one, const char * many) {
+    return Text(betti[i], ' ', betti[i] == 1 ? one : many);
+  };
+  return count(0, "component", "components") + ", " +
+         (betti.size() == 2 ? count(1, "hole", "holes")
+                            : count(1, "handle", "handles") + ", " + count(2, "cavity", "cavities"));
+}
 
 std::string
 ReportTopology(const Raster<Label> & labels, unsigned connectivity, Run & run)

@@ -14,6 +14,10 @@ namespace topoflow::app
 
 using BettiNumbers = std::vector<std::size_t>;
 
+/** In words. */
+std::string
+Describe(const BettiNumbers & betti);
+
 struct Topology
 {
   BettiNumbers                  ofAll;

@@ -17,9 +17,9 @@ constexpr double LastPenalty = 2.0;
 constexpr int    NumberOfSteps = 6;
 
 /** A large problem gets fewer sweeps at each step. */
-constexpr std::size_t VisitsPerStep = 1 << 19;
+constexpr std::size_t VisitsPerStep = 1 << 18;
 constexpr std::size_t FewestSweeps = 4;
-constexpr std::size_t MostSweeps = 12;
+constexpr std::size_t MostSweeps = 8;
 
 /** More than any one change that is allowed. */
 constexpr double FinalPenalty = 2.0 * LargestCost;
@@ -67,7 +67,7 @@ public:
       const double progress = static_cast<double>(step) / (NumberOfSteps - 1);
       const double temperature = scale * (FirstTemperature + progress * (LastTemperature - FirstTemperature));
       const double penalty = scale * (FirstPenalty + progress * (LastPenalty - FirstPenalty));
-      Activate(sites);
+      Activate(sites, scale > 1.0);
       size = std::max(size, m_Entries.size());
       const auto sweeps =
         static_cast<int>(std::clamp<std::size_t>(VisitsPerStep / (size + 1), FewestSweeps, MostSweeps));
@@ -116,15 +116,17 @@ private:
 
   /** Lists the voxels round the sites that matter. Their marks then say that they need evaluating. */
   void
-  Activate(const std::vector<Site> & sites)
+  Activate(const std::vector<Site> & sites, bool isHot)
   {
     m_Marks.Clear();
     for (const Site site : sites)
     {
       const Pattern object = m_Voxels.Gather(site);
-      if (m_Shape.IsDefect(site) ? !IsBuried(site, object) : m_Shape.IsInContact(site, object))
+      const bool    isDefect = m_Shape.IsDefect(site);
+      if (isDefect ? !IsBuried(site, object) : m_Shape.IsInContact(site, object))
       {
-        m_Marks.InsertAround(site);
+        // The other voxels of a contact are among the sites too, unless a flip has just made it.
+        isDefect || isHot || m_Touched.Contains(site) ? m_Marks.InsertAround(site) : m_Marks.Insert(site);
       }
     }
     m_Entries.clear();
@@ -266,9 +268,9 @@ FindForbiddenContacts(const Shape & shape)
 bool
 Anneal(Shape & shape, bool keepsTopology, const Context & context)
 {
-  // A small problem gets further runs, until it has had the work of one run on this many voxels.
-  constexpr std::size_t leastWork = 1 << 15;
-  constexpr int         mostRuns = 4;
+  // Few defects get further runs, while that is little work beside the other steps.
+  constexpr int     mostRuns = 4;
+  const std::size_t leastWork = 512 + shape.GetVolume() / 32;
 
   Annealer    annealer(shape, keepsTopology, context);
   std::size_t work = 0;
@@ -289,6 +291,14 @@ Anneal(Shape & shape, bool keepsTopology, const Context & context)
     if (contacts.empty())
     {
       return true;
+    }
+    // Beyond a few times the cost of its voxels, heat only melts the surroundings.
+    const auto isDear = [&](Site site) {
+      return shape.GetCost(site) >= scale / 3 && shape.GetCost(site) < ForbiddenCost;
+    };
+    if (std::none_of(contacts.begin(), contacts.end(), isDear))
+    {
+      return false;
     }
     annealer.Run(std::move(contacts), scale);
   }

@@ -140,13 +140,15 @@ Enclose(Shape & shape, const Core & core, bool mayWall)
   if (mayWall && bay.radius > std::max<std::ptrdiff_t>(core.radius / 2, 0))
   {
     const BitVolume closed = bays | shape.GetVoxels();
-    for (const Site site :
-         TakePatch(shape.GetLattice(), bays, shape.GetLattice().ToSite(bay.center), Connectivity::Face, Context()))
+    Patch           wall =
+      TakePatch(shape.GetLattice(), bays, shape.GetLattice().ToSite(bay.center), Connectivity::Face, Context());
+    wall.erase(std::remove_if(
+                 wall.begin(), wall.end(), [&](Site site) { return shape.Select(closed.Gather(site), false) == 0; }),
+               wall.end());
+    // A longer wall closes no bay, but builds a box between branches.
+    if (wall.size() < shape.GetVolume())
     {
-      if (shape.Select(closed.Gather(site), false) != 0)
-      {
-        shape.Impose(site, true);
-      }
+      std::for_each(wall.begin(), wall.end(), [&shape](Site site) { shape.Impose(site, true); });
     }
   }
   else if (core.radius > 0)

@@ -255,7 +255,7 @@ RestoreHandles(Shape & shape, const BettiRequest & request, const Context & cont
     }
     ExchangeDefects(shape, context);
   }
-  while (hasSpecks && countMissing() > 0 && CompleteFeature(shape, 1, speckRadius, context))
+  while (hasSpecks && !shape.IsSparse() && countMissing() > 0 && CompleteFeature(shape, 1, speckRadius, context))
   {}
   BreakDefects(shape, countMissing(), -LargestCost, context);
 }

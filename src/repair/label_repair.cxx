@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "repair/label_repair.h"
 
+#include "repair/crop.h"
+#include "repair/label_ledger.h"
 #include "repair/shape_repair.h"
 
+#include <iterator>
+#include <set>
 #include <stdexcept>
 #include <utility>
 
@@ -11,372 +15,360 @@ namespace topoflow::detail
 namespace
 {
 
-constexpr float Infinity = std::numeric_limits<float>::infinity();
-
-/** The part of the standard grid in which a label is repaired. */
-struct Crop
-{
-  Point origin{};
-  Grid  grid;
-};
-
-Crop
-FindCrop(const std::vector<Run> & runs, const Orientation & orientation)
-{
-  // Fills lie within the convex hull, unless they must go round another label.
-  constexpr std::ptrdiff_t margin = 3;
-
-  Crop        crop{ {}, orientation.GetStandardGrid() };
-  const Point last = crop.grid.ToPoint(crop.grid.GetNumberOfVoxels() - 1);
-  Point       highest{};
-  crop.origin = last;
-  for (const Run & run : runs)
-  {
-    for (const std::uint32_t x : { run.begin, run.end - 1 })
-    {
-      const Point point = orientation.ToStandardPoint({ x, run.y, run.z });
-      for (std::size_t axis = 0; axis < 3; ++axis)
-      {
-        crop.origin[axis] = std::clamp<std::ptrdiff_t>(point[axis] - margin, 0, crop.origin[axis]);
-        highest[axis] = std::clamp(point[axis] + margin, highest[axis], last[axis]);
-      }
-    }
-  }
-  for (std::size_t axis = 0; axis < 3; ++axis)
-  {
-    crop.grid.size[axis] = static_cast<std::size_t>(highest[axis] - crop.origin[axis] + 1);
-  }
-  return crop;
-}
-
 BettiRequest
 ToRequest(const BettiNumbers & betti)
 {
   return { static_cast<int>(betti[0]), static_cast<int>(betti[1]), static_cast<int>(betti[2]) };
 }
 
-} // namespace
-
-std::string
-NameLabel(const RepairProblem & problem, Label label)
+/** Whether a shape has more components or handles than its label had at first. */
+bool
+IsBroken(const Shape & shape, const std::vector<Run> & first)
 {
-  return problem.nameLabel ? problem.nameLabel(label) : "Label " + std::to_string(label);
-}
-
-LabelRepair::LabelRepair(const RepairProblem &       problem,
-                         std::optional<Connectivity> kept,
-                         Label *                     labels,
-                         const RunsByLabel &         runs)
-  : m_Problem(problem)
-  , m_Kept(kept)
-  , m_TakesOnlyBackground(kept.has_value())
-  , m_Labels(labels)
-  , m_Orientation(problem.grid, problem.directions)
-  , m_Runs(runs)
-{}
-
-std::vector<Label>
-LabelRepair::GetLabels() const
-{
-  std::vector<Label> labels;
-  labels.reserve(m_Runs.size());
-  for (const auto & entry : m_Runs)
+  if (shape.GetVolume() == CountVoxels(first))
   {
-    labels.push_back(entry.first);
+    return false;
   }
-  return labels;
+  const BettiNumbers before = ComputeBettiNumbers(first, shape.GetConnectivity());
+  const BettiNumbers now = shape.CountBettiNumbers();
+  return now[0] > before[0] || now[1] > before[1];
 }
 
-RepairResult
-LabelRepair::Solve(const std::vector<Label> & layers, const std::string & place, const Context & context)
+void
+Surround(Shape & shape, const BitVolume & held)
 {
-  constexpr int mostRestarts = 8;
-  m_Layers = layers;
-  std::vector<Label> order = ChooseOrder();
-  RepairResult       result;
-  int                restarts = 0;
-  for (std::size_t turn = 0; turn < order.size();)
+  ((held.Dilated() & shape.GetPhase(false)) - held).ForEach([&shape](Site site) {
+    if (shape.GetCost(site) < ForbiddenCost)
+    {
+      shape.GetVoxels().Insert(site);
+    }
+  });
+}
+
+/** What a label's turn comes to. */
+struct Turn
+{
+  Label                    label = 0;
+  std::vector<LabelChange> changes;
+  std::vector<std::string> carved;
+  std::string              failure;
+  /** Whether what others took from it had broken it, so that it changed much. */
+  bool isHarmed = false;
+};
+
+class LabelRepair
+{
+public:
+  LabelRepair(const LabelJob & job, Label * labels, const RunsByLabel & runs)
+    : m_Job(job)
+    , m_Problem(job.problem)
+    , m_Runs(runs)
+    , m_Ledger(job.problem, job.layers, labels, !job.kept)
+  {}
+
+  RepairResult
+  Solve(const Context & context)
   {
-    const Label label = order[turn];
-    const auto  count = static_cast<double>(order.size());
     try
     {
-      for (const std::string & feature : RepairLabel(label, context.Stage(turn / count, (turn + 1) / count)))
+      RepairResult result = FindOrderThatWorks(context);
+      if (!m_Harmed.empty() && !m_Job.kept)
       {
-        result.warnings.push_back(NameLabel(m_Problem, label));
-        result.warnings.back().append(place).append(" had no trace of a ").append(feature);
-        result.warnings.back().append(" that was asked for, so the place of that is a guess.");
+        TrySparingLabels(result, context);
       }
-      m_Done.insert(label);
-      ++turn;
-    }
-    catch (const UnmetRequest & error)
-    {
-      PutBack();
-      const bool hadNoRoom = std::exchange(m_TakesOnlyBackground, false) && order.size() > 1;
-      if ((turn == 0 && !hadNoRoom) || ++restarts > mostRestarts)
-      {
-        throw std::invalid_argument(NameLabel(m_Problem, label) + place + " " + error.what() + ".");
-      }
-      const auto position = order.begin() + static_cast<std::ptrdiff_t>(std::exchange(turn, 0));
-      std::rotate(order.begin(), position, position + 1);
-      result.warnings.clear();
+      return result;
     }
     catch (...)
     {
-      PutBack();
+      m_Ledger.PutBack();
       throw;
     }
   }
-  if (m_Problem.changeCost && !m_Kept && !m_Problem.nested && m_Problem.means == RepairMeans::CutAndFill)
+
+private:
+  RepairResult
+  FindOrderThatWorks(const Context & context)
   {
-    PassOnCutVoxels();
-  }
-  for (const auto & [voxel, before] : m_Originals)
-  {
-    if (m_Labels[voxel] != before)
+    constexpr int      mostRestarts = 8;
+    std::vector<Label> order = ChooseOrder();
+    for (int restarts = 0;; ++restarts)
     {
-      result.changes.push_back({ voxel, before, m_Labels[voxel] });
+      RepairResult result;
+      const bool   sparesLabels = m_Job.kept && restarts == 0 && order.size() > 1;
+      const Turn   failed = TakeTurns(order, sparesLabels, result, context);
+      if (failed.failure.empty())
+      {
+        return result;
+      }
+      if ((failed.label == order.front() && !sparesLabels) || restarts == mostRestarts)
+      {
+        throw std::invalid_argument(Name(failed.label) + " " + failed.failure + ".");
+      }
+      const auto position = std::find(order.begin(), order.end(), failed.label);
+      std::rotate(order.begin(), position, position + 1);
     }
   }
-  return result;
-}
 
-std::optional<BettiRequest>
-LabelRepair::GetRequest(Label label) const
-{
-  const auto entry = m_Problem.betti.byLabel.find(label);
-  return entry != m_Problem.betti.byLabel.end() ? entry->second : m_Problem.betti.others;
-}
-
-std::vector<Label>
-LabelRepair::ChooseOrder() const
-{
-  std::vector<Label> order = m_Problem.nested ? std::vector<Label>(m_Layers.rbegin(), m_Layers.rend()) : GetLabels();
-  const auto         isIdle = [this](Label label) {
-    return (!m_Kept && !GetRequest(label)) || m_Runs.lower_bound(label) == m_Runs.end();
-  };
-  order.erase(std::remove_if(order.begin(), order.end(), isIdle), order.end());
-  if (m_Problem.nested || order.size() == 1)
+  /** Starts again with no label taking from another, and keeps the better result. */
+  void
+  TrySparingLabels(RepairResult & result, const Context & context)
   {
+    const auto price = [this](const RepairResult & candidate) {
+      double sum = 0.0;
+      for (const LabelChange & change : candidate.changes)
+      {
+        sum += m_Problem.changeCost ? m_Problem.changeCost(change.voxel, change.after) : 1.0F;
+      }
+      return std::pair(candidate.warnings.size(), sum);
+    };
+    for (const LabelChange & change : result.changes)
+    {
+      const BettiRequest request = m_Ledger.GetRequest(change.after).value_or(AnyRequest);
+      if (change.after != 0 && m_Harmed.count(change.before) != 0 && request[m_Problem.grid.dimension - 1] > 0)
+      {
+        m_Held[change.after] = change.before;
+      }
+    }
+    const auto   first = price(result);
+    RepairResult second;
+    if (TakeTurns(ChooseOrder(), true, second, context).failure.empty() && price(second) < first)
+    {
+      result = std::move(second);
+      return;
+    }
+    m_Ledger.PutBack();
+    for (const LabelChange & change : result.changes)
+    {
+      m_Ledger.Set(change.voxel, change.after);
+    }
+  }
+
+  /** Starts from the original labels. Returns the turn that failed, if one did. */
+  Turn
+  TakeTurns(const std::vector<Label> & order, bool sparesLabels, RepairResult & result, const Context & context)
+  {
+    m_Ledger.PutBack();
+    m_Ledger.SetSparesLabels(sparesLabels);
+    std::vector<std::pair<Label, Crop>> waiting;
+    const auto                          count = static_cast<double>(order.size());
+    for (std::size_t listed = 0, done = 0; done < order.size();)
+    {
+      constexpr std::size_t lookAhead = 32;
+      for (; listed < order.size() && waiting.size() < lookAhead; ++listed)
+      {
+        waiting.emplace_back(order[listed], FindCrop(ListRuns(order[listed]), m_Ledger.GetOrientation()));
+      }
+      std::vector<Turn> turns = TakeReady(waiting);
+      const Context     stage = context.Stage(done / count, (done + turns.size()) / count);
+      turns.size() == 1 ? Take(turns[0], stage)
+                            : stage.ParallelFor(turns.size(), [&](std::size_t i) { Take(turns[i], stage); });
+      for (const Turn & turn : turns)
+      {
+        if (!turn.failure.empty())
+        {
+          return turn;
+        }
+        Record(turn, result);
+      }
+      done += turns.size();
+    }
+    m_Ledger.PassOnCutVoxels();
+    result.changes = m_Ledger.ListChanges();
+    return {};
+  }
+
+  /** Removes the labels that lie apart from all before them. Their turns cannot affect one another. */
+  static std::vector<Turn>
+  TakeReady(std::vector<std::pair<Label, Crop>> & waiting)
+  {
+    std::vector<Turn>                   turns;
+    std::vector<std::pair<Label, Crop>> rest;
+    for (auto entry = waiting.begin(); entry != waiting.end(); ++entry)
+    {
+      if (std::all_of(
+            waiting.begin(), entry, [&](const auto & other) { return AreApart(other.second, entry->second); }))
+      {
+        turns.emplace_back().label = entry->first;
+      }
+      else
+      {
+        rest.push_back(*entry);
+      }
+    }
+    waiting = std::move(rest);
+    return turns;
+  }
+
+  void
+  Record(const Turn & turn, RepairResult & result)
+  {
+    for (const LabelChange & change : turn.changes)
+    {
+      m_Ledger.Set(change.voxel, change.after);
+    }
+    m_Ledger.Finish(turn.label);
+    if (turn.isHarmed)
+    {
+      m_Harmed.insert(turn.label);
+    }
+    for (const std::string & feature : turn.carved)
+    {
+      result.warnings.push_back(Name(turn.label) + " had no trace of a " + feature +
+                                " that was asked for, so its place is a guess.");
+    }
+  }
+
+  [[nodiscard]] std::string
+  Name(Label label) const
+  {
+    return (m_Problem.nameLabel ? m_Problem.nameLabel(label) : "Label " + std::to_string(label)) + m_Job.place;
+  }
+
+  [[nodiscard]] std::vector<Label>
+  ChooseOrder() const
+  {
+    std::vector<Label> order;
+    if (m_Problem.nested)
+    {
+      std::copy_if(m_Job.layers.rbegin(), m_Job.layers.rend(), std::back_inserter(order), [this](Label label) {
+        return m_Ledger.GetRequest(label) && m_Runs.lower_bound(label) != m_Runs.end();
+      });
+      return order;
+    }
+
+    // A ring or a shell may have to close through its neighbours. Then come the labels with most to lose: those that
+    // are right already, and the small.
+    std::map<Label, std::pair<int, std::size_t>> ranks;
+    for (const auto & [label, runs] : m_Runs)
+    {
+      if (const std::optional<BettiRequest> request = m_Ledger.GetRequest(label))
+      {
+        const Connectivity connectivity = m_Problem.connectivity.value_or(Connectivity::Full);
+        const bool         isRight =
+          m_Runs.size() == 1 || request == AnyRequest || Meets(ComputeBettiNumbers(runs, connectivity), *request);
+        ranks[label] = { (*request)[1] > 0 || (*request)[2] > 0 ? 0 : isRight ? 1 : 2, CountVoxels(runs) };
+        order.push_back(label);
+      }
+    }
+    std::stable_sort(order.begin(), order.end(), [&ranks](Label a, Label b) { return ranks[a] < ranks[b]; });
     return order;
   }
 
-  // A ring or a shell may have to close through its neighbours. Then come the labels with most to lose: those that are
-  // right already, and the small.
-  std::map<Label, std::pair<int, std::size_t>> ranks;
-  for (const Label label : order)
+  /** Where a label's voxels are, or were, in the stored image. */
+  [[nodiscard]] std::vector<Run>
+  ListRuns(Label label) const
   {
-    const std::vector<Run> & runs = m_Runs.at(label);
-    const BettiRequest       request = m_Kept ? AnyRequest : GetRequest(label).value_or(AnyRequest);
-    const bool               isRight =
-      m_Kept || Meets(ComputeBettiNumbers(runs, m_Problem.connectivity.value_or(Connectivity::Full)), request);
-    ranks[label] = { request[1] > 0 || request[2] > 0 ? 0 : isRight ? 1 : 2, CountVoxels(runs) };
-  }
-  std::stable_sort(order.begin(), order.end(), [&ranks](Label a, Label b) { return ranks[a] < ranks[b]; });
-  return order;
-}
-
-Label
-LabelRepair::GetGround(Label label) const
-{
-  if (!m_Problem.nested || label == m_Layers.front())
-  {
-    return 0;
-  }
-  return *(std::lower_bound(m_Layers.begin(), m_Layers.end(), label) - 1);
-}
-
-float
-LabelRepair::GetPrice(std::size_t voxel, Label label) const
-{
-  // Only a cut, or a layer, changes a voxel that can change again.
-  const auto entry = m_Labels[voxel] == 0 || m_Problem.nested ? m_Originals.find(voxel) : m_Originals.end();
-  if (label == (entry != m_Originals.end() ? entry->second : m_Labels[voxel]))
-  {
-    return 0.0F;
-  }
-  return m_Problem.changeCost ? m_Problem.changeCost(voxel, label) : 1.0F;
-}
-
-float
-LabelRepair::GetToggleCost(std::size_t voxel, Label label) const
-{
-  const Label now = m_Labels[voxel];
-  const Label next = IsPartOf(now, label) ? GetGround(label) : label;
-  if (m_Problem.nested)
-  {
-    const auto done = m_Done.upper_bound(std::min(now, next));
-    const bool altersDone = done != m_Done.end() && *done <= std::max(now, next);
-    return altersDone ? Infinity : GetPrice(voxel, next) - GetPrice(voxel, now);
-  }
-
-  float price = GetPrice(voxel, next);
-  if (now == 0)
-  {
-    return price - GetPrice(voxel, 0);
-  }
-  if (now != label)
-  {
-    const bool isBarred = m_TakesOnlyBackground || m_Problem.means == RepairMeans::Fill || m_Done.count(now) != 0;
-    return isBarred ? Infinity : m_Kept || GetRequest(now) ? 2 * price : price;
-  }
-
-  // What is cut will be passed on, if another label is cheaper than the background.
-  constexpr std::size_t mostRivals = 32;
-  if (m_Problem.changeCost && !m_Kept && price < Infinity && m_Layers.size() <= mostRivals)
-  {
-    for (const Label rival : m_Layers)
+    if (!m_Problem.nested)
     {
-      price = rival != label ? std::min(price, GetPrice(voxel, rival)) : price;
-    }
-  }
-  return price;
-}
-
-std::vector<Run>
-LabelRepair::ListRuns(Label label) const
-{
-  if (!m_Problem.nested)
-  {
-    return m_Runs.at(label);
-  }
-  std::vector<Run> runs;
-  for (auto layer = m_Runs.lower_bound(label); layer != m_Runs.end(); ++layer)
-  {
-    runs.insert(runs.end(), layer->second.begin(), layer->second.end());
-  }
-  for (const auto & entry : m_Originals)
-  {
-    const Point point = m_Problem.grid.ToPoint(entry.first);
-    const auto  x = static_cast<std::uint32_t>(point[0]);
-    runs.push_back({ x, x + 1, static_cast<std::uint32_t>(point[1]), static_cast<std::uint32_t>(point[2]) });
-  }
-  return runs;
-}
-
-std::vector<std::string>
-LabelRepair::RepairLabel(Label label, const Context & context)
-{
-  const std::vector<Run> runs = ListRuns(label);
-  const Crop             crop = FindCrop(runs, m_Orientation);
-  const Lattice          lattice(crop.grid);
-  const auto             toSite = [&](const Point & stored) {
-    return lattice.ToSite(Subtract(m_Orientation.ToStandardPoint(stored), crop.origin));
-  };
-  const auto toVoxel = [&](Site site) { return m_Orientation.ToStoredIndex(Add(lattice.ToPoint(site), crop.origin)); };
-
-  BitVolume  original(lattice);
-  const Site step = toSite({ 1, 0, 0 }) - toSite({ 0, 0, 0 });
-  for (const Run & run : runs)
-  {
-    const Label * const row = m_Labels + m_Problem.grid.ToIndex({ 0, run.y, run.z });
-    Site                site = toSite({ run.begin, run.y, run.z });
-    for (std::uint32_t x = run.begin; x < run.end; ++x, site += step)
-    {
-      if (IsPartOf(row[x], label))
+      std::vector<Run> runs = m_Runs.at(label);
+      if (const auto held = m_Held.find(label); held != m_Held.end())
       {
-        original.Insert(site);
+        runs.insert(runs.end(), m_Runs.at(held->second).begin(), m_Runs.at(held->second).end());
       }
+      return runs;
     }
-  }
-  if (original.IsEmpty())
-  {
-    throw UnmetRequest("is in the way of the other labels' repair");
+    std::vector<Run> runs;
+    for (auto layer = m_Runs.lower_bound(label); layer != m_Runs.end(); ++layer)
+    {
+      runs.insert(runs.end(), layer->second.begin(), layer->second.end());
+    }
+    for (const LabelChange & change : m_Ledger.ListChanges())
+    {
+      const Point point = m_Problem.grid.ToPoint(change.voxel);
+      const auto  x = static_cast<std::uint32_t>(point[0]);
+      runs.push_back({ x, x + 1, static_cast<std::uint32_t>(point[1]), static_cast<std::uint32_t>(point[2]) });
+    }
+    return runs;
   }
 
-  Shape::CostFunction cost;
-  if (m_Problem.changeCost || m_Layers.size() > 1)
+  void
+  Take(Turn & turn, const Context & context) const
   {
-    cost = [&](Site site) { return GetToggleCost(toVoxel(site), label); };
-  }
-  Shape shape(lattice, original, cost, m_Problem.means, m_Kept ? std::nullopt : m_Problem.connectivity);
-  if (m_Kept)
-  {
-    shape.SetConnectivity(*m_Kept);
-  }
-  const BettiRequest request =
-    m_Kept ? ToRequest(ComputeBettiNumbers(runs, *m_Kept)) : GetRequest(label).value_or(AnyRequest);
-  std::vector<std::string> carved = RepairShape(shape, request, m_Kept.has_value(), context);
-  original ^= shape.GetVoxels();
-  original.ForEach([&](Site site) { Set(toVoxel(site), shape.GetVoxels().Contains(site) ? label : GetGround(label)); });
-  return carved;
-}
+    const Label            label = turn.label;
+    const Orientation &    orientation = m_Ledger.GetOrientation();
+    const std::vector<Run> runs = ListRuns(label);
+    const Crop             crop = FindCrop(runs, orientation);
+    const Lattice          lattice(crop.grid);
+    const auto             toSite = [&](const Point & stored) {
+      return lattice.ToSite(Subtract(orientation.ToStandardPoint(stored), crop.origin));
+    };
+    const auto toVoxel = [&](Site site) { return orientation.ToStoredIndex(Add(lattice.ToPoint(site), crop.origin)); };
 
-void
-LabelRepair::PassOnCutVoxels()
-{
-  const Grid &       grid = m_Orientation.GetStandardGrid();
-  std::vector<Point> queue;
-  for (const auto & entry : m_Originals)
-  {
-    queue.push_back(m_Orientation.ToStandardPoint(m_Problem.grid.ToPoint(entry.first)));
-  }
-  std::sort(queue.begin(), queue.end());
-  for (std::size_t next = 0; next < queue.size() && m_Layers.size() > 1; ++next)
-  {
-    const Point       point = queue[next];
-    const std::size_t voxel = m_Orientation.ToStoredIndex(point);
-    if (m_Labels[voxel] != 0 || m_Originals.count(voxel) == 0)
-    {
-      continue;
-    }
-    std::vector<Point> neighbors;
-    Label              best = 0;
-    for (int i = 0; i < 27; ++i)
-    {
-      const Point neighbor = Add(point, { i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1 });
-      if (grid.Contains(neighbor))
+    const auto select = [&, step = toSite({ 1, 0, 0 }) - toSite({ 0, 0, 0 })](Label wanted) {
+      BitVolume voxels(lattice);
+      for (const Run & run : runs)
       {
-        const Label label = m_Labels[m_Orientation.ToStoredIndex(neighbor)];
-        best = label != best && GetPrice(voxel, label) < GetPrice(voxel, best) && CanTake(point, label) ? label : best;
-        neighbors.push_back(neighbor);
+        const std::size_t row = m_Problem.grid.ToIndex({ 0, run.y, run.z });
+        Site              site = toSite({ run.begin, run.y, run.z });
+        for (std::uint32_t x = run.begin; x < run.end; ++x, site += step)
+        {
+          if (m_Ledger.IsPartOf(row + x, wanted))
+          {
+            voxels.Insert(site);
+          }
+        }
       }
-    }
-    if (best != 0)
+      return voxels;
+    };
+
+    BitVolume original = select(label);
+    if (original.IsEmpty())
     {
-      Set(voxel, best);
-      queue.insert(queue.end(), neighbors.begin(), neighbors.end());
+      turn.failure = "is in the way of the other labels' repair";
+      return;
     }
-  }
-}
 
-bool
-LabelRepair::CanTake(const Point & point, Label label) const
-{
-  if (m_Done.count(label) == 0)
-  {
-    return true;
-  }
-  Pattern object = 0;
-  for (int i = 0; i < 27; ++i)
-  {
-    const Point neighbor = Add(point, { i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1 });
-    if (m_Orientation.GetStandardGrid().Contains(neighbor) && m_Labels[m_Orientation.ToStoredIndex(neighbor)] == label)
+    Shape::Costs costs;
+    if (m_Problem.changeCost || m_Job.layers.size() > 1)
     {
-      object |= PatternBit(i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1);
+      costs.fill = [&](Site site) { return m_Ledger.GetToggleCost(toVoxel(site), label); };
+      costs.cut = m_Problem.changeCost || m_Problem.nested ? costs.fill : nullptr;
     }
+    Shape        shape(lattice, original, costs, m_Problem.means, m_Problem.connectivity);
+    BettiRequest request = m_Ledger.GetRequest(label).value_or(AnyRequest);
+    if (m_Job.kept)
+    {
+      shape.SetConnectivity(*m_Job.kept);
+      request = ToRequest(ComputeBettiNumbers(runs, *m_Job.kept));
+    }
+    const bool isBroken = !m_Problem.nested && IsBroken(shape, m_Runs.at(label));
+    if (const auto held = m_Held.find(label); held != m_Held.end())
+    {
+      Surround(shape, select(held->second));
+    }
+    try
+    {
+      turn.carved = RepairShape(shape, request, m_Job.kept.has_value(), context);
+    }
+    catch (const UnmetRequest & error)
+    {
+      turn.failure = error.what();
+      return;
+    }
+    original ^= shape.GetVoxels();
+    original.ForEach([&](Site site) {
+      turn.changes.push_back(
+        { toVoxel(site), 0, shape.GetVoxels().Contains(site) ? label : m_Ledger.GetGround(label) });
+    });
+    constexpr std::size_t harmlessOneIn = 32;
+    turn.isHarmed = isBroken && turn.changes.size() * harmlessOneIn > shape.GetVolume();
   }
-  return SimplePointTest(m_Problem.connectivity.value_or(Connectivity::Full))(object) &&
-         (m_Problem.connectivity || ContactCounter().CountAdded(object) == 0);
-}
 
-void
-LabelRepair::Set(std::size_t voxel, Label label)
-{
-  m_Originals.emplace(voxel, m_Labels[voxel]);
-  m_Labels[voxel] = label;
-}
+  const LabelJob &      m_Job;
+  const RepairProblem & m_Problem;
+  const RunsByLabel &   m_Runs;
+  LabelLedger           m_Ledger;
+  std::set<Label>       m_Harmed;
+  /** For a ring or a shell that did harm by closing through a label: that label, which it is now to close round. */
+  std::map<Label, Label> m_Held;
+};
 
-void
-LabelRepair::PutBack()
+} // namespace
+
+RepairResult
+RepairLabels(const LabelJob & job, Label * labels, const RunsByLabel & runs, const Context & context)
 {
-  for (const auto & [voxel, label] : m_Originals)
-  {
-    m_Labels[voxel] = label;
-  }
-  m_Originals.clear();
-  m_Done.clear();
+  return LabelRepair(job, labels, runs).Solve(context);
 }
 
 } // namespace topoflow::detail

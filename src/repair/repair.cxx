@@ -3,6 +3,7 @@
 
 #include "repair/label_repair.h"
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace topoflow::detail
@@ -12,17 +13,15 @@ namespace
 
 /** Repairs one slice on a copy. The changes are given in the voxels of the whole image, and are not made yet. */
 RepairResult
-RepairSlice(const RepairProblem &       whole,
-            unsigned int                across,
-            std::size_t                 index,
-            std::optional<Connectivity> kept,
-            const std::vector<Label> &  layers,
-            const Label *               labels,
-            const Context &             context)
+RepairSlice(const LabelJob & whole,
+            unsigned int     across,
+            std::size_t      index,
+            const Label *    labels,
+            const Context &  context)
 {
   const unsigned int u = across == 0 ? 1 : 0;
   const unsigned int v = across == 2 ? 1 : 2;
-  const Grid &       grid = whole.grid;
+  const Grid &       grid = whole.problem.grid;
   const auto         toVoxel = [&](std::size_t pixel) {
     Point point{};
     point[across] = static_cast<std::ptrdiff_t>(index);
@@ -31,25 +30,50 @@ RepairSlice(const RepairProblem &       whole,
     return static_cast<std::size_t>(grid.ToIndex(point));
   };
 
-  RepairProblem problem = whole;
-  problem.grid = { 2, { grid.size[u], grid.size[v], 1 }, { grid.spacing[u], grid.spacing[v], 1.0 } };
-  problem.directions = { whole.directions[u], whole.directions[v], whole.directions[across] };
-  if (whole.changeCost)
+  LabelJob job = whole;
+  job.place = " in slice " + std::to_string(index);
+  job.problem.grid = { 2, { grid.size[u], grid.size[v], 1 }, { grid.spacing[u], grid.spacing[v], 1.0 } };
+  const AxisDirections & directions = whole.problem.directions;
+  job.problem.directions = { directions[u], directions[v], directions[across] };
+  if (whole.problem.changeCost)
   {
-    problem.changeCost = [&](std::size_t pixel, Label label) { return whole.changeCost(toVoxel(pixel), label); };
+    job.problem.changeCost = [&](std::size_t pixel, Label label) {
+      return whole.problem.changeCost(toVoxel(pixel), label);
+    };
   }
-  std::vector<Label> slice(problem.grid.GetNumberOfVoxels());
+  std::vector<Label> slice(job.problem.grid.GetNumberOfVoxels());
   for (std::size_t pixel = 0; pixel < slice.size(); ++pixel)
   {
     slice[pixel] = labels[toVoxel(pixel)];
   }
 
-  const LabelRuns<Label> runs(slice.data(), problem.grid.size);
-  RepairResult           result =
-    LabelRepair(problem, kept, slice.data(), runs.byLabel).Solve(layers, " in slice " + std::to_string(index), context);
+  RepairResult result =
+    RepairLabels(job, slice.data(), LabelRuns<Label>(slice.data(), job.problem.grid.size).byLabel, context);
   for (LabelChange & change : result.changes)
   {
     change.voxel = toVoxel(change.voxel);
+  }
+  return result;
+}
+
+RepairResult
+RepairSlices(const LabelJob & job, unsigned int across, Label * labels, const Context & context)
+{
+  RepairResult result;
+  const auto   count = static_cast<double>(job.problem.grid.size[across]);
+  for (std::size_t index = 0; index < job.problem.grid.size[across]; ++index)
+  {
+    const RepairResult slice =
+      RepairSlice(job, across, index, labels, context.Stage(index / count, (index + 1) / count));
+    result.changes.insert(result.changes.end(), slice.changes.begin(), slice.changes.end());
+    result.warnings.insert(result.warnings.end(), slice.warnings.begin(), slice.warnings.end());
+  }
+  std::sort(result.changes.begin(), result.changes.end(), [](const LabelChange & a, const LabelChange & b) {
+    return a.voxel < b.voxel;
+  });
+  for (const LabelChange & change : result.changes)
+  {
+    labels[change.voxel] = change.after;
   }
   return result;
 }
@@ -63,47 +87,28 @@ RepairRuns(const RepairProblem &       problem,
            const RunsByLabel &         runs,
            const Context &             context)
 {
-  LabelRepair              repair(problem, kept, labels, runs);
-  const std::vector<Label> layers = repair.GetLabels();
-  for (const auto & [label, request] : problem.betti.byLabel)
+  LabelJob job{ problem, kept, {}, {} };
+  if (kept)
   {
-    if (!kept && request[0] != 0 && !std::binary_search(layers.begin(), layers.end(), label))
+    job.problem.betti = { AnyRequest, {} };
+    job.problem.connectivity.reset();
+  }
+  for (const auto & entry : runs)
+  {
+    job.layers.push_back(entry.first);
+  }
+  for (const auto & [label, request] : job.problem.betti.byLabel)
+  {
+    if (request[0] != 0 && !std::binary_search(job.layers.begin(), job.layers.end(), label))
     {
-      const bool isValid = label == static_cast<Label>(label);
+      const bool isNamed = problem.nameLabel && label == static_cast<Label>(label);
       throw std::invalid_argument(
-        (isValid ? NameLabel(problem, static_cast<Label>(label)) : "Label " + std::to_string(label)) +
+        (isNamed ? problem.nameLabel(static_cast<Label>(label)) : "Label " + std::to_string(label)) +
         " has no voxels to repair.");
     }
   }
-
-  RepairResult result;
-  if (problem.sliceAxis && problem.grid.dimension == 3)
-  {
-    std::vector<RepairResult> slices(problem.grid.size[*problem.sliceAxis]);
-    for (std::size_t index = 0; index < slices.size(); ++index)
-    {
-      const auto count = static_cast<double>(slices.size());
-      slices[index] = RepairSlice(
-        problem, *problem.sliceAxis, index, kept, layers, labels, context.Stage(index / count, (index + 1) / count));
-    }
-    for (const RepairResult & slice : slices)
-    {
-      result.changes.insert(result.changes.end(), slice.changes.begin(), slice.changes.end());
-      result.warnings.insert(result.warnings.end(), slice.warnings.begin(), slice.warnings.end());
-    }
-    for (const LabelChange & change : result.changes)
-    {
-      labels[change.voxel] = change.after;
-    }
-  }
-  else
-  {
-    result = repair.Solve(layers, "", context);
-  }
-  std::sort(result.changes.begin(), result.changes.end(), [](const LabelChange & a, const LabelChange & b) {
-    return a.voxel < b.voxel;
-  });
-  return result;
+  return problem.sliceAxis && problem.grid.dimension == 3 ? RepairSlices(job, *problem.sliceAxis, labels, context)
+                                                          : RepairLabels(job, labels, runs, context);
 }
 
 RepairResult

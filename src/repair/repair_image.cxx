@@ -3,6 +3,7 @@
 
 #include "repair/label_repair.h"
 #include "repair/probabilities.h"
+#include "repair/shape.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -132,7 +133,8 @@ WarnOfLargeChanges(RepairReport & report)
   }
   if (count > mostNamed)
   {
-    report.warnings.push_back("In all, " + std::to_string(count) + " labels changed by over 5%.");
+    report.warnings.push_back("In all, " + std::to_string(count) +
+                              " labels changed by over 5%. Is this a probability map?");
   }
 }
 

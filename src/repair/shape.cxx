@@ -11,7 +11,7 @@ namespace topoflow::detail
 
 Shape::Shape(const Lattice &             lattice,
              BitVolume                   goal,
-             CostFunction                cost,
+             Costs                       costs,
              RepairMeans                 means,
              std::optional<Connectivity> connectivity)
   : m_Lattice(lattice)
@@ -19,7 +19,7 @@ Shape::Shape(const Lattice &             lattice,
   , m_Voxels(goal)
   , m_Goal(std::move(goal))
   , m_Pinned(lattice)
-  , m_Cost(std::move(cost))
+  , m_Costs(std::move(costs))
   , m_Means(means)
   , m_ForbidsContacts(!connectivity)
   , m_Connectivity(connectivity.value_or(Connectivity::Full))
@@ -27,19 +27,20 @@ Shape::Shape(const Lattice &             lattice,
   , m_Neighborhood(GetDimension() == 2 ? FullPattern & 0xFFFF'0000 : FullPattern)
 {
   m_Box.InsertBox(lattice, {}, lattice.GetGrid().ToPoint(lattice.GetGrid().GetNumberOfVoxels() - 1));
-  if (!m_Cost)
+  const std::vector<Run> runs = ListRuns();
+  m_Volume = CountVoxels(runs);
+  if (!m_Costs.cut)
   {
     return;
   }
 
-  constexpr std::size_t  sampleSize = 1024;
-  const std::vector<Run> runs = ListRuns();
-  std::vector<float>     sample;
+  constexpr std::size_t sampleSize = 1024;
+  std::vector<float>    sample;
   for (std::size_t i = 0; i < runs.size(); i += 1 + runs.size() / sampleSize)
   {
     for (const std::uint32_t x : { runs[i].begin, runs[i].end - 1 })
     {
-      const float value = m_Cost(lattice.ToSite(Point{ x, runs[i].y, runs[i].z }));
+      const float value = m_Costs.cut(lattice.ToSite(Point{ x, runs[i].y, runs[i].z }));
       if (std::isfinite(value) && value > 0.0F)
       {
         sample.push_back(value);

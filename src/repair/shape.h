@@ -32,13 +32,17 @@ constexpr double LeastGain = 1e-3;
 class Shape
 {
 public:
-  /** In any unit. Empty if all changes cost the same. */
-  using CostFunction = std::function<float(Site)>;
+  /** What it costs to toggle a voxel of the goal, and one outside it, in any unit. Empty where that is always 1. */
+  struct Costs
+  {
+    std::function<float(Site)> cut;
+    std::function<float(Site)> fill;
+  };
 
   /** Without a connectivity, the shape is to become well-composed. */
   Shape(const Lattice &             lattice,
         BitVolume                   goal,
-        CostFunction                cost,
+        Costs                       costs,
         RepairMeans                 means,
         std::optional<Connectivity> connectivity);
 
@@ -52,6 +56,20 @@ public:
   GetDimension() const
   {
     return m_Lattice.GetGrid().dimension;
+  }
+
+  /** At the start. */
+  [[nodiscard]] std::size_t
+  GetVolume() const
+  {
+    return m_Volume;
+  }
+
+  /** Whether a flood of the box would take far longer than all else. */
+  [[nodiscard]] bool
+  IsSparse() const
+  {
+    return m_Lattice.GetNumberOfSites() > (std::size_t{ 1 } << 22) + 16 * m_Volume;
   }
 
   /** Every voxel of the box. */
@@ -142,12 +160,13 @@ public:
   [[nodiscard]] float
   GetCost(Site site) const
   {
-    if (m_Means == (m_Goal.Contains(site) ? RepairMeans::Fill : RepairMeans::Cut) ||
-        (m_HasPins && m_Pinned.Contains(site)))
+    const bool isCut = m_Goal.Contains(site);
+    if (m_Means == (isCut ? RepairMeans::Fill : RepairMeans::Cut) || (m_HasPins && m_Pinned.Contains(site)))
     {
       return ForbiddenCost;
     }
-    return m_Cost ? Normalize(m_Cost(site)) : 1.0F;
+    const auto & cost = isCut ? m_Costs.cut : m_Costs.fill;
+    return cost ? Normalize(cost(site)) : 1.0F;
   }
 
   /** Negative for a defect. */
@@ -231,7 +250,8 @@ private:
   BitVolume       m_Goal;
   BitVolume       m_Pinned;
   bool            m_HasPins = false;
-  CostFunction    m_Cost;
+  Costs           m_Costs;
+  std::size_t     m_Volume = 0;
   float           m_Unit = 1.0F;
   RepairMeans     m_Means;
   bool            m_ForbidsContacts;

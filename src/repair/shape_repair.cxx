@@ -100,18 +100,11 @@ private:
     {
       Anneal(m_Shape, false, m_Context);
     }
-    const std::vector<detail::Run> runs = m_Shape.ListRuns();
-    std::array<BettiNumbers, 2>    counts{};
-    m_Context.ParallelFor(counts.size(), [&](std::size_t i) {
-      counts[i] = ComputeBettiNumbers(runs, i == 0 ? Connectivity::Full : Connectivity::Face);
-    });
-    const bool isFullRight = Meets(counts[0], m_Request);
-    const bool isFaceRight = Meets(counts[1], m_Request);
-    const bool prefersFace = m_Shape.GetMeans() == RepairMeans::CutAndFill ? isFaceRight && !isFullRight
-                                                                           : m_Shape.GetMeans() == RepairMeans::Cut;
-    m_Shape.SetConnectivity(prefersFace ? Connectivity::Face : Connectivity::Full);
-    m_Betti = counts[prefersFace ? 1 : 0];
-    m_DistrustsHandles = m_Shape.GetDimension() == 3 && m_Request[1] > 0 && isFullRight != isFaceRight;
+    // With cuts alone, what hangs by a corner is lost anyway.
+    m_Shape.SetConnectivity(m_Shape.GetMeans() == RepairMeans::Cut ? Connectivity::Face : Connectivity::Full);
+    Count();
+    m_DistrustsHandles = m_Shape.GetDimension() == 3 && m_Request[1] > 0 && Meets(m_Betti, m_Request) &&
+                         !Meets(ComputeBettiNumbers(m_Shape.ListRuns(), m_Shape.GetConnectivity(false)), m_Request);
   }
 
   /** If specks would have to serve as components or cavities, tries first to complete larger ones in their place. */
@@ -232,13 +225,15 @@ private:
     const auto      remove = [&](bool phase) {
       RemoveHandles(
         m_Shape, phase, phase ? m_Betti[2] > 0 && m_Request[2] != 0 : m_Betti[0] > 1 && m_Request[0] != 1, m_Context);
-      if (m_Shape.GetMeans() == RepairMeans::CutAndFill)
+      if (m_Shape.GetMeans() == RepairMeans::CutAndFill || (phase && m_Shape.GetMeans() == RepairMeans::Fill))
       {
         ExchangeDefects(m_Shape, m_Context);
       }
     };
-    remove(m_Shape.GetMeans() != RepairMeans::Fill);
-    if (m_Shape.GetMeans() == RepairMeans::CutAndFill && m_Shape.HasForbiddenDefects())
+    // Forbidden cuts mostly give way to fills nearby, which saves a flood of the whole box.
+    const bool cutsFirst = m_Shape.GetMeans() != RepairMeans::Fill || m_Shape.IsSparse();
+    remove(cutsFirst);
+    if (cutsFirst && m_Shape.GetMeans() != RepairMeans::Cut && m_Shape.HasForbiddenDefects())
     {
       m_Shape.GetVoxels() = before;
       remove(false);

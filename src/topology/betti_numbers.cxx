@@ -54,6 +54,8 @@ ArrangeInRows(const std::vector<Run> & runs)
   set.firstZ = runs.front().z - 1;
   set.height = std::size_t{ highest->y } - lowest->y + 3;
   set.depth = std::size_t{ runs.back().z } - runs.front().z + 3;
+  set.intervals.reserve(runs.size());
+  set.starts.reserve(set.height * set.depth + 1);
   for (const Run & run : runs)
   {
     const std::size_t row = run.y - lowest->y + 1 + set.height * (run.z - runs.front().z + 1);
@@ -81,16 +83,19 @@ Complement(const RowSet & set)
   complement.firstZ = set.firstZ;
   complement.height = set.height;
   complement.depth = set.depth;
+  complement.starts.resize(set.starts.size());
+  complement.intervals.resize(set.intervals.size() + set.starts.size() - 1);
   for (std::size_t row = 0; row + 1 < set.starts.size(); ++row)
   {
+    // Each row has one interval more than in the set.
     std::int64_t begin = -far;
     for (std::size_t i = set.starts[row]; i < set.starts[row + 1]; ++i)
     {
-      complement.intervals.push_back({ begin, set.intervals[i].begin });
+      complement.intervals[i + row] = { begin, set.intervals[i].begin };
       begin = set.intervals[i].end;
     }
-    complement.intervals.push_back({ begin, far });
-    complement.starts.push_back(complement.intervals.size());
+    complement.intervals[set.starts[row + 1] + row] = { begin, far };
+    complement.starts[row + 1] = set.starts[row + 1] + row + 1;
   }
   return complement;
 }
@@ -195,6 +200,11 @@ FaceConnectedEulerCharacteristic(const RowSet & set)
     for (std::size_t y = 0; y < set.height; ++y)
     {
       const Row row = set.GetRow(y, z);
+      if (row.begin == row.end)
+      {
+        previousAlongZ = {};
+        continue;
+      }
       const Row alongZ = Intersect(row, z > 0 ? set.GetRow(y, z - 1) : Row{}, storage[y % 2]);
       characteristic -= count(alongZ);
       characteristic -= count(Intersect(row, y > 0 ? set.GetRow(y - 1, z) : Row{}, storage[2]));

@@ -39,6 +39,9 @@ def make_sample_files(folder, head):
     shape, centers = (48, 48, 24), [(14, 16, 12), (28, 22, 12), (34, 38, 10)]
     stack = blobs(shape, centers, 7)
     volumes = {"stack": stack, "cost": 105 - stack.astype(np.float32), "initial": seeds(shape, centers)}
+    depth = 12 - distance((32, 32, 32), (16, 16, 16)) + np.random.default_rng(0).normal(0, 0.6, (32, 32, 32))
+    volumes["rough"] = np.array([0, 2, 1], np.uint8)[np.digitize(depth, [0, 5])]  # a ball, 1, in a shell, 2
+    volumes["probability"] = (1 / (1 + np.exp(-depth))).astype(np.float32)
     for name, volume in volumes.items():
         nibabel.Nifti1Image(volume, np.eye(4)).to_filename(folder / f"{name}.nii.gz")
 

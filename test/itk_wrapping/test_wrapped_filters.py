@@ -130,6 +130,12 @@ def test_the_seed_filter_finds_each_blob():
     assert itk.nucleus_seed_image_filter(ndimage.gaussian_filter(spots, 4)).max() == 3
 
 
+def test_the_repair_filter_takes_requests():
+    ring = np.pad(np.zeros((9, 9), dtype=np.uint8), 1, constant_values=1)
+    assert itk.topology_repair_image_filter(ring).sum() == ring.sum() - 1
+    assert itk.topology_repair_image_filter(ring, betti_requests=["1,1"]).sum() == ring.sum()
+
+
 def test_bad_input_raises_with_its_cause():
     with pytest.raises(RuntimeError, match=r"(?i)neighborhood"):
         itk.topology_preserving_graph_cut_filter(make_clouds((9, 9)), preserve_topology=False, neighborhood=5)

@@ -2,7 +2,7 @@
 #include "topoflow/repair.h"
 #include "topoflow/topology/betti_numbers.h"
 
-#include "support/label_images.h"
+#include "support/repair_checks.h"
 #include "support/thread_context.h"
 
 #include <gtest/gtest.h>
@@ -10,86 +10,14 @@
 #include <bitset>
 #include <limits>
 #include <stdexcept>
-#include <utility>
 
 namespace topoflow::test
 {
 namespace
 {
-using namespace detail;
-
 constexpr float Infinity = std::numeric_limits<float>::infinity();
 
 const std::array<std::optional<Connectivity>, 3> Promises{ std::nullopt, Connectivity::Full, Connectivity::Face };
-
-RepairProblem
-Ask(const LabelImage & image, const std::vector<std::string> & words = {})
-{
-  RepairProblem problem;
-  problem.grid = image.grid;
-  problem.betti = ParseBettiRequests(words, image.grid.dimension);
-  problem.betti.others = problem.betti.others.value_or(BallRequest);
-  return problem;
-}
-
-void
-ExpectTopology(const LabelImage & image, std::optional<Connectivity> promise, const BettiRequest & request)
-{
-  EXPECT_TRUE(promise || image.IsWellComposed());
-  for (const Connectivity connectivity : { Connectivity::Full, Connectivity::Face })
-  {
-    const auto betti = image.CountBettiNumbers(promise.value_or(connectivity));
-    for (std::size_t i = 0; i < 3; ++i)
-    {
-      EXPECT_TRUE(request[i] == AnyNumber || betti[i] == static_cast<std::size_t>(request[i])) << i << ": " << betti[i];
-    }
-  }
-}
-
-/** Repairs, and checks each label, the list of changes, and that a second repair changes nothing. */
-LabelImage
-Repair(const LabelImage & image, const RepairProblem & problem, std::size_t * warnings = nullptr)
-{
-  LabelImage         repaired = image;
-  const RepairResult result = RepairTopology(problem, repaired.labels.data(), Context());
-  for (const Label label : image.ListLabels())
-  {
-    const auto named = problem.betti.byLabel.find(label);
-    if (const auto request = named != problem.betti.byLabel.end() ? named->second : problem.betti.others)
-    {
-      ExpectTopology(repaired.Select(label, problem.nested), problem.connectivity, *request);
-    }
-  }
-  LabelImage undone = repaired;
-  for (const LabelChange & change : result.changes)
-  {
-    EXPECT_EQ(std::exchange(undone.labels[change.voxel], change.before), change.after);
-  }
-  EXPECT_EQ(undone.labels, image.labels);
-  LabelImage again = repaired;
-  EXPECT_TRUE(RepairTopology(problem, again.labels.data(), Context()).changes.empty());
-  if (warnings != nullptr)
-  {
-    *warnings = result.warnings.size();
-  }
-  return repaired;
-}
-
-void
-ExpectRefusal(const LabelImage & image, const RepairProblem & problem, const std::string & cause)
-{
-  LabelImage copy = image;
-  try
-  {
-    RepairTopology(problem, copy.labels.data(), Context());
-    ADD_FAILURE() << "Accepted in spite of: " << cause;
-  }
-  catch (const std::invalid_argument & error)
-  {
-    EXPECT_PRED_FORMAT2(testing::IsSubstring, cause, std::string(error.what()));
-    EXPECT_EQ(copy.labels, image.labels);
-  }
-}
 
 Grid
 ChooseGrid(unsigned int seed)
@@ -131,6 +59,20 @@ TEST(Repair, GivesRandomMasksRandomTopologies)
     problem.betti.others = { draw(1), draw(0), grid.dimension == 3 ? std::min(draw(0), 1) : 0 };
     problem.connectivity = Promises[seed / 2 % 3];
     EXPECT_NO_THROW(Repair(image, problem)) << testing::PrintToString(*problem.betti.others);
+  }
+}
+
+TEST(Repair, KeepsItsPromiseUnderWildCosts)
+{
+  for (unsigned int seed = 0; seed < 6; ++seed)
+  {
+    SCOPED_TRACE(seed);
+    const LabelImage image = MakeRandomLabels(ChooseGrid(seed), seed, 1 + seed / 2 % 3, seed % 5 % 3);
+    RepairProblem    problem = Ask(image);
+    problem.changeCost = [](std::size_t voxel, Label label) {
+      return std::ldexp(1.0F, static_cast<int>((voxel * 2654435761U + label) % 31) - 15);
+    };
+    Repair(image, problem);
   }
 }
 
@@ -317,6 +259,14 @@ TEST(Repair, DoesNotSeverAVesselToMendTheOrganRoundIt)
   image.Paint({ 10, 1, 1 }, { 19, 10, 10 }, 1);
   image.Paint({ 0, 4, 5 }, { 29, 4, 5 }, 2);
   EXPECT_EQ(Repair(image, Ask(image)).Select(2).labels, image.Select(2).labels);
+}
+
+TEST(Repair, ClosesARingRoundWhatItHoldsRatherThanThroughIt)
+{
+  const LabelImage wall = MakeShell(2, 9.5, 13.5);
+  const LabelImage pool = MakeShell(2, -1.0, 9.5);
+  const LabelImage image(wall.grid, [&](const Point & p) { return pool.At(p) + (p[1] > 13 ? 2 * wall.At(p) : 0); });
+  EXPECT_EQ(Repair(image, Ask(image, { "2=1,1" })).Select(1).labels, pool.labels);
 }
 
 TEST(Repair, PassesCutVoxelsToTheNextLikeliestLabel)

@@ -1,7 +1,7 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
-Python_add_library(TopoFlowPython MODULE WITH_SOABI files.cxx filters.cxx grow.cxx module.cxx surface.cxx)
+Python_add_library(TopoFlowPython MODULE WITH_SOABI files.cxx filters.cxx grow.cxx module.cxx repair.cxx surface.cxx)
 set_target_properties(TopoFlowPython PROPERTIES OUTPUT_NAME _native CXX_VISIBILITY_PRESET hidden)
 target_link_libraries(TopoFlowPython PRIVATE TopoFlowFiles TopoFlowInstances pybind11::headers)
 set_source_files_properties(module.cxx PROPERTIES COMPILE_DEFINITIONS "TOPOFLOW_VERSION=\"${PROJECT_VERSION}\"")

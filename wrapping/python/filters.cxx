@@ -3,6 +3,7 @@
 
 #include "grow.h"
 #include "itk_bridge.h"
+#include "repair.h"
 
 #include "itkBettiNumbersImageCalculator.h"
 #include "itkBrainExtractionImageFilter.h"
@@ -284,6 +285,7 @@ Dispatch(const std::string & function, const Call & call)
     { "extract_brain", RunBrainExtraction },
     { "find_seeds", FindSeeds<VDimension> },
     { "graph_cut", RunGraphCut<VDimension> },
+    { "repair", RunRepair },
     { "match", RunMatching<VDimension> },
     { "surface", MakeSurface },
     { "track", FollowObjects<VDimension> },

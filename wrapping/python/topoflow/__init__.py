@@ -23,6 +23,7 @@ from topoflow._image import Image
 from topoflow._matching import Matching, Plan, match
 from topoflow._native import version as __version__
 from topoflow._network import MaxFlow, max_flow
+from topoflow._repair import LabelRepair, Repair, repair
 from topoflow._seeds import find_seeds
 from topoflow._segmentation import ChanVeseCut, Cut, chan_vese, graph_cut
 from topoflow._surface import Surface, surface
@@ -37,9 +38,11 @@ __all__ = [
     "Grower",
     "Growth",
     "Image",
+    "LabelRepair",
     "Matching",
     "MaxFlow",
     "Plan",
+    "Repair",
     "Surface",
     "TrackTable",
     "Tracks",
@@ -53,6 +56,7 @@ __all__ = [
     "match",
     "max_flow",
     "read",
+    "repair",
     "surface",
     "track",
     "write",
