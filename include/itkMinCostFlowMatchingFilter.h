@@ -24,8 +24,9 @@ public:
   /** The cost of moving one unit of mass, in physical units. */
   enum class Metric : std::uint8_t
   {
-    L1,     ///< The sum of the distances along the source's axes.
-    Squared ///< The squared Euclidean distance.
+    L1,       ///< The sum of the distances along the source's axes.
+    Squared,  ///< The squared Euclidean distance.
+    Euclidean ///< The straight distance.
   };
 
   /** Both methods give the least cost. */
@@ -39,7 +40,8 @@ public:
 inline std::ostream &
 operator<<(std::ostream & out, MinCostFlowMatchingEnums::Metric metric)
 {
-  return out << (metric == MinCostFlowMatchingEnums::Metric::L1 ? "L1" : "Squared");
+  using Metric = MinCostFlowMatchingEnums::Metric;
+  return out << (metric == Metric::L1 ? "L1" : metric == Metric::Squared ? "Squared" : "Euclidean");
 }
 
 inline std::ostream &
@@ -53,6 +55,7 @@ operator<<(std::ostream & out, MinCostFlowMatchingEnums::Method method)
  *
  * The source's values are supplies and the target's are demands, so none may be negative. The filter moves as much
  * mass as the lighter image has, and the plan is optimal: this is the earth mover's distance, or optimal transport.
+ * With SetTolerance() it stops much sooner, at a plan that is proven to be nearly optimal.
  * RGB and vector images are matched channel by channel, in parallel. Alpha is not a channel.
  *
  * The images may differ in size, start index and the order and sense of their axes, but their voxels must lie on one
@@ -124,6 +127,11 @@ public:
   itkSetEnumMacro(Method, MethodEnum);
   itkGetEnumMacro(Method, MethodEnum);
 
+  /** Lets the solver stop at a plan whose cost is at most 1 + tolerance times GetLowerBound(), in each channel. The
+   * plan still moves all the mass. The default, 0, is exact. Cycle cancelling and a cost function are always exact. */
+  itkSetMacro(Tolerance, double);
+  itkGetConstMacro(Tolerance, double);
+
   /** How many times cycle cancelling halves the images first; 0 for none. It stops at one voxel, which is the default.
    */
   itkSetMacro(NumberOfLevels, unsigned int);
@@ -167,7 +175,14 @@ public:
     return m_Matching.mass;
   }
 
-  /** How far the total cost can be from the optimum, because masses or costs were rounded. */
+  /** What the potentials add up to, which no plan can beat. Without a tolerance it is the total cost. */
+  double
+  GetLowerBound() const
+  {
+    return m_Matching.lowerBound;
+  }
+
+  /** How far the total cost can be from the optimum, because of the tolerance and of rounded masses or costs. */
   double
   GetCostErrorBound() const
   {
@@ -184,6 +199,11 @@ public:
   GetExactTotalMass() const
   {
     return m_Matching.exactMass;
+  }
+  std::string
+  GetExactLowerBound() const
+  {
+    return m_Matching.exactLowerBound;
   }
 
   unsigned int
@@ -219,6 +239,7 @@ public:
 
   /** The dual solution u and v, each on its own image's grid, which proves the plan optimal. Between voxels with mass,
    * u + v is at most the cost, and equal to it on the plan. Weighted by the masses, they add up to the channel's cost.
+   * With a tolerance, only the inequality holds, and they add up to the lower bound.
    */
   typename RealImageType::Pointer
   ComputeSourcePotentialImage(unsigned int channel = 0) const;
@@ -299,6 +320,7 @@ private:
   MetricEnum       m_Metric{ MetricEnum::L1 };
   MethodEnum       m_Method{ MethodEnum::Auto };
   unsigned int     m_NumberOfLevels{ NumericTraits<unsigned int>::max() };
+  double           m_Tolerance{ 0.0 };
   bool             m_Normalize{ false };
   CostFunctionType m_CostFunction;
 

@@ -239,7 +239,10 @@ MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::MakeRequest() const
   }
   request.source = this->ReadChannels(*this->GetSourceImage(), Side::Source);
   request.target = this->ReadChannels(*this->GetTargetImage(), Side::Target);
-  request.metric = m_Metric == MetricEnum::L1 ? TransportMetric::L1 : TransportMetric::Squared;
+  request.metric = m_Metric == MetricEnum::L1        ? TransportMetric::L1
+                   : m_Metric == MetricEnum::Squared ? TransportMetric::Squared
+                                                     : TransportMetric::Euclidean;
+  request.tolerance = m_Tolerance;
   request.normalize = m_Normalize;
   request.cancelCycles = m_Method == MethodEnum::CycleCancelling;
   request.halvings = m_NumberOfLevels;
@@ -346,10 +349,12 @@ MinCostFlowMatchingFilter<TInputImage, TDisplacementField>::PrintSelf(std::ostre
   os << indent << "Metric: " << m_Metric << '\n';
   os << indent << "Method: " << m_Method << '\n';
   os << indent << "NumberOfLevels: " << m_NumberOfLevels << '\n';
+  os << indent << "Tolerance: " << m_Tolerance << '\n';
   os << indent << "Normalize: " << (m_Normalize ? "On" : "Off") << '\n';
   os << indent << "CostFunction: " << (m_CostFunction ? "set" : "(none)") << '\n';
   os << indent << "TotalCost: " << this->GetTotalCost() << '\n';
   os << indent << "TotalMass: " << this->GetTotalMass() << '\n';
+  os << indent << "LowerBound: " << this->GetLowerBound() << '\n';
   os << indent << "CostErrorBound: " << this->GetCostErrorBound() << '\n';
 }
 } // namespace itk

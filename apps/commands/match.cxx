@@ -2,10 +2,11 @@
 #include "command.h"
 #include "errors.h"
 #include "filters.h"
-#include "io/free_memory.h"
 #include "io/alignment.h"
 #include "io/write_image.h"
 #include "itk_images.h"
+#include "match_effort.h"
+#include "match_geometry.h"
 #include "match_preview.h"
 
 #include "itkMinCostFlowMatchingFilter.h"
@@ -34,6 +35,7 @@ struct MatchOptions
   std::optional<unsigned> levels;
   bool                    normalize{ false };
   bool                    ignoreGeometry{ false };
+  double                  tolerance{ 0.0 };
   double                  time{ 0.5 };
 
   std::string plan;
@@ -65,34 +67,6 @@ ToItk(const Geometry & geometry)
   auto image = itk::ImageBase<3>::New();
   SetGeometry(geometry, *image);
   return image;
-}
-
-/** The target's voxels, laid on the source's from the first voxel on. */
-Geometry
-LayOnSource(const Geometry & target, Geometry source)
-{
-  const Geometry own = source;
-  for (unsigned axis = 0; axis < own.GetDimension(); ++axis)
-  {
-    source.size[own.GetStoredAxis(axis)] = target.size[target.GetStoredAxis(axis)];
-  }
-  return source;
-}
-
-/** Parallel slices are matched within their plane, whatever their thickness and the distance between them. */
-Geometry
-MoveIntoPlane(Geometry slice, const Geometry & plane)
-{
-  const auto     normalOf = [](const Geometry & of) { return 3 - of.GetStoredAxis(0) - of.GetStoredAxis(1); };
-  const unsigned normal = normalOf(plane);
-  if (std::abs(Dot(slice.axes[normalOf(slice)], plane.axes[normal])) > 0.999)
-  {
-    Vector3 start = plane.ToIndex(slice.origin);
-    start[normal] = 0;
-    slice.origin = plane.ToPoint(start);
-    slice.spacing[normalOf(slice)] = plane.spacing[normal];
-  }
-  return slice;
 }
 
 Placement
@@ -159,9 +133,7 @@ CheckMatch(const MatchOptions & options, const Placement & place, unsigned chann
   {
     CheckImageOutput(path, place.box, SampleType::Float64);
   }
-  const double bytesPerVoxel = options.metric == "l1" ? 450.0 : 450.0 * place.box.GetDimension();
-  RequireMemory(bytesPerVoxel * channels * static_cast<double>(place.box.GetVoxelCount()),
-                "matching " + place.box.DescribeSize() + " voxels");
+  RequireMatchMemory(place.box, channels);
 }
 
 Raster<double>
@@ -322,8 +294,10 @@ ReportMatch(const Filter & filter, Run & run)
   const bool isExact = !filter.GetExactTotalCost().empty();
   const Json cost = isExact ? Json::Integer(filter.GetExactTotalCost()) : Json(filter.GetTotalCost());
   const Json mass = isExact ? Json::Integer(filter.GetExactTotalMass()) : Json(filter.GetTotalMass());
+  const Json bound = isExact ? Json::Integer(filter.GetExactLowerBound()) : Json(filter.GetLowerBound());
   run.Report("cost", cost);
   run.Report("mass", mass);
+  run.Report("lower_bound", bound);
   run.Report("cost_error_bound", filter.GetCostErrorBound());
   run.Report("channels", filter.GetNumberOfChannels());
   run.Report("channel_costs", filter.GetChannelCosts());
@@ -333,7 +307,8 @@ ReportMatch(const Filter & filter, Run & run)
     run.Report("cancellations", filter.GetCancellations());
     run.ReportSetting("levels", filter.GetCancellations().size() - 1);
   }
-  run.Summarize("moved a mass of " + mass.GetText() + " at a cost of " + cost.GetText());
+  run.Summarize("moved a mass of " + mass.GetText() + " at a cost of " + cost.GetText() +
+                (bound.GetText() == cost.GetText() ? "" : "; no plan costs less than " + bound.GetText()));
 }
 
 void
@@ -348,11 +323,15 @@ RunMatch(const MatchOptions & options, Run & run)
   Raster<double> target = ReadTarget(targetFile, place);
   RestoreColor(source, sourceFile, target.channels);
   RestoreColor(target, targetFile, source.channels);
+  CheckMatchEffort({ options.metric, options.method, options.tolerance }, place.box, source, target, run);
 
   const auto filter = Filter::New();
   filter->SetSourceImage(ViewAsImage<Volume>(source));
   filter->SetTargetImage(ViewAsImage<Volume>(target));
-  filter->SetMetric(options.metric == "l1" ? Filter::MetricEnum::L1 : Filter::MetricEnum::Squared);
+  filter->SetMetric(options.metric == "l1"        ? Filter::MetricEnum::L1
+                    : options.metric == "squared" ? Filter::MetricEnum::Squared
+                                                  : Filter::MetricEnum::Euclidean);
+  filter->SetTolerance(options.tolerance);
   filter->SetMethod(options.method == "auto" ? Filter::MethodEnum::Auto : Filter::MethodEnum::CycleCancelling);
   filter->SetNumberOfLevels(options.levels.value_or(filter->GetNumberOfLevels()));
   filter->SetNormalize(options.normalize);
@@ -373,8 +352,12 @@ DeclareMatch(Command & command)
   auto & options = command.SetAction(RunMatch);
   command.AddInput("SOURCE", options.source, "Image of supplies");
   command.AddInput("TARGET", options.target, "Image of demands");
-  command.AddChoice(
-    "--metric", options.metric, { "l1", "squared" }, "Cost of moving one unit; squared gives smoother fields");
+  command.AddChoice("--metric",
+                    options.metric,
+                    { "l1", "squared", "euclidean" },
+                    "Cost of moving one unit; squared gives smoother fields");
+  command.AddOption(
+    "--tolerance", options.tolerance, "Stop once the cost is proven within this share of the least, as 0.02");
   command.AddChoice("--method", options.method, { "auto", "cycle-cancelling" }, "Both are exact; auto is far faster");
   command.AddOption("--levels", options.levels, "Halvings before cycle cancelling; by default down to one voxel");
   command.AddSwitch("--normalize", options.normalize, "Scale the target to the source's total mass first");

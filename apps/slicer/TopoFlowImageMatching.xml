@@ -2,7 +2,7 @@
 <executable>
   <category>Registration</category>
   <title>TopoFlow Image Matching</title>
-  <description>Finds the least movement that turns one image into another, treating brightness as an amount of material (optimal transport). The result is a grid transform, and a figure for how much the images differ. Both images must share one voxel grid and have no negative values, so align, resample and crop them first; start with about 64 voxels a side. It matches amounts and not anatomy, and the transform can fold. For research use.</description>
+  <description>Finds the least movement that turns one image into another, treating brightness as an amount of material (optimal transport). The result is a grid transform, and a figure for how much the images differ. Both images must share one voxel grid and have no negative values, so align, resample and crop them first. Two brains take seconds at 2 mm, and longer at 1 mm. It matches amounts and not anatomy, and the transform can fold. For research use.</description>
   <version>@PROJECT_VERSION@</version>
   <license>Apache-2.0</license>
   <contributor>TopoFlow contributors</contributor>
@@ -30,12 +30,25 @@
     <string-enumeration>
       <name>metric</name>
       <longflag>metric</longflag>
-      <description>Squared prefers many short moves, and gives a smoother transform. L1 adds up the distances along the axes, and is quicker: use it if you need only the cost.</description>
+      <description>Squared prefers many short moves, and gives a smoother transform. L1 adds up the distances along the axes, and is quicker: use it if you need only the cost. Euclidean is the straight distance, and is slow beyond small images.</description>
       <label>Distance</label>
       <default>Squared</default>
       <element>Squared</element>
       <element>L1</element>
+      <element>Euclidean</element>
     </string-enumeration>
+    <double>
+      <name>tolerance</name>
+      <longflag>tolerance</longflag>
+      <description>Stops once the cost is proven to be within this share of the least possible: 0.02 is 2%. At 0 the result is exact, which can take many minutes for a volume.</description>
+      <label>Tolerance</label>
+      <default>0.02</default>
+      <constraints>
+        <minimum>0</minimum>
+        <maximum>1</maximum>
+        <step>0.005</step>
+      </constraints>
+    </double>
     <boolean>
       <name>normalize</name>
       <longflag>normalize</longflag>
@@ -62,6 +75,12 @@
       <name>cost</name>
       <description>Brightness times distance moved (in mm, or mm squared), summed over the image. It is 0 for identical images.</description>
       <label>Total cost</label>
+      <channel>output</channel>
+    </double>
+    <double>
+      <name>lower_bound</name>
+      <description>No way of moving the brightness costs less than this. It equals the total cost at a tolerance of 0.</description>
+      <label>Least possible cost</label>
       <channel>output</channel>
     </double>
     <double>

@@ -46,7 +46,10 @@ GetModule(const std::string & name)
           { "cavities", "/betti/2" },
           { "energy", "/energy" },
           { "lowerBound", "/lower_bound" } } } },
-    { "TopoFlowImageMatching", { "match", { { "--displacement", 1 } }, { { "cost", "/cost" }, { "mass", "/mass" } } } }
+    { "TopoFlowImageMatching",
+      { "match",
+        { { "--displacement", 1 } },
+        { { "cost", "/cost" }, { "lower_bound", "/lower_bound" }, { "mass", "/mass" } } } }
   };
   return modules.at(name);
 }

@@ -21,6 +21,14 @@ VoxelsWithMass(const std::vector<Mass> & image)
   return voxels;
 }
 
+std::vector<Mass>
+MassesAt(const std::vector<Mass> & image, const std::vector<Site> & voxels)
+{
+  std::vector<Mass> masses(voxels.size());
+  std::transform(voxels.begin(), voxels.end(), masses.begin(), [&](Site voxel) { return image[voxel]; });
+  return masses;
+}
+
 DenseCosts::DenseCosts(const TransportProblem & problem, const Context & context)
   : sources(VoxelsWithMass(problem.source))
   , targets(VoxelsWithMass(problem.target))
@@ -47,7 +55,7 @@ ValidateDenseSize(const TransportProblem & problem)
   const auto pairs = VoxelsWithMass(problem.source).size() * std::uint64_t{ VoxelsWithMass(problem.target).size() };
   if (pairs > MaximumDensePairs)
   {
-    throw std::invalid_argument("a custom cost, or squared cost with cycle cancelling, needs an arc for each pair of "
+    throw std::invalid_argument("a custom cost, or any but L1 with cycle cancelling, needs an arc for each pair of "
                                 "voxels with mass: these images have " +
                                 std::to_string(pairs) + " pairs, and the limit is " +
                                 std::to_string(MaximumDensePairs));

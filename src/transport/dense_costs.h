@@ -29,6 +29,9 @@ private:
 [[nodiscard]] std::vector<Site>
 VoxelsWithMass(const std::vector<Mass> & image);
 
+[[nodiscard]] std::vector<Mass>
+MassesAt(const std::vector<Mass> & image, const std::vector<Site> & voxels);
+
 /** Throws std::invalid_argument if there would be more than MaximumDensePairs pairs. */
 void
 ValidateDenseSize(const TransportProblem & problem);

@@ -2,6 +2,7 @@
 #include "topoflow/transport/image_matching.h"
 
 #include "quantization.h"
+#include "tolerance.h"
 #include "transport/solvers.h"
 #include "wide_sum.h"
 
@@ -32,7 +33,7 @@ StepCosts(const MatchingRequest & request)
     {
       throw std::invalid_argument("the spacing must be positive and finite");
     }
-    cost *= request.metric == TransportMetric::L1 ? 1.0 : cost;
+    cost *= request.metric == TransportMetric::Squared ? cost : 1.0;
   }
   return costs;
 }
@@ -45,6 +46,10 @@ Validate(const MatchingRequest & request)
   {
     throw std::invalid_argument("the source has " + std::to_string(request.source.size()) +
                                 " channels and the target has " + std::to_string(request.target.size()));
+  }
+  if (request.tolerance < 0.0 || !std::isfinite(request.tolerance))
+  {
+    throw std::invalid_argument("the tolerance must be finite and not negative");
   }
 }
 
@@ -83,9 +88,10 @@ RealCost(const TransportProblem & problem, const std::array<double, 3> & stepCos
   for (int axis = 0; axis < 3; ++axis)
   {
     const double steps = std::abs(from[axis] - to[axis]);
-    cost += stepCosts[axis] * (problem.metric == TransportMetric::L1 ? steps : steps * steps);
+    const double along = stepCosts[axis] * (problem.metric == TransportMetric::Squared ? steps * steps : steps);
+    cost += problem.metric == TransportMetric::Euclidean ? along * along : along;
   }
-  return cost;
+  return problem.metric == TransportMetric::Euclidean ? std::sqrt(cost) : cost;
 }
 
 /** Prices the plan at the real costs. */
@@ -110,6 +116,14 @@ Evaluate(const MatchingRequest & request, const Rounding & rounding, ChannelMatc
   // A unit of mass changes the optimum by at most the greatest cost. Rounded costs misjudge both this plan and the
   // best.
   channel.costErrorBound = rounding.masses.error * rounding.greatestCost + 2 * rounding.costs.error * channel.mass;
+  channel.lowerBound = channel.cost;
+  if (request.tolerance > 0.0)
+  {
+    const Bounds bounds = BoundsOf(problem, channel.solution);
+    const double gap = bounds.gap > 0.0 ? bounds.gap * (channel.cost / bounds.cost) : 0.0;
+    channel.lowerBound -= gap;
+    channel.costErrorBound += gap;
+  }
 }
 
 void
@@ -119,6 +133,7 @@ SumChannels(ImageMatching & matching)
   {
     matching.cost += channel.cost;
     matching.mass += channel.mass;
+    matching.lowerBound += channel.lowerBound;
     matching.costErrorBound += channel.costErrorBound;
     const auto & counts = channel.solution.cancellations;
     matching.cancellations.resize(counts.size());
@@ -127,8 +142,33 @@ SumChannels(ImageMatching & matching)
   }
 }
 
+/** The potentials weighted by the masses, over all channels. */
+std::string
+ExactLowerBound(const ImageMatching & matching)
+{
+  WideSum gains;
+  WideSum losses;
+  for (const ChannelMatching & channel : matching.channels)
+  {
+    const auto add = [&](const std::vector<Mass> & image, const std::vector<UnitCost> & potential) {
+      for (std::size_t voxel = 0; voxel < image.size(); ++voxel)
+      {
+        if (image[voxel] > 0)
+        {
+          (potential[voxel] > 0 ? gains : losses)
+            .AddProduct(image[voxel], static_cast<UnitCost>(channel.costUnit) * std::abs(potential[voxel]));
+        }
+      }
+    };
+    add(channel.problem.source, channel.solution.sourcePotential);
+    add(channel.problem.target, channel.solution.targetPotential);
+  }
+  gains.Subtract(losses);
+  return gains.ToDecimal();
+}
+
 void
-SumChannelsExactly(ImageMatching & matching)
+SumChannelsExactly(ImageMatching & matching, bool isOptimal)
 {
   WideSum cost;
   WideSum mass;
@@ -143,6 +183,7 @@ SumChannelsExactly(ImageMatching & matching)
   }
   matching.exactCost = cost.ToDecimal();
   matching.exactMass = mass.ToDecimal();
+  matching.exactLowerBound = isOptimal ? matching.exactCost : ExactLowerBound(matching);
 }
 } // namespace
 
@@ -167,7 +208,7 @@ MatchImages(MatchingRequest request, const Context & context)
     ChannelMatching & channel = matching.channels[index];
     const Context     stage = context.Stage(1.0 * index / count, (index + 1.0) / count);
     channel.solution = request.cancelCycles ? SolveByCycleCancelling(channel.problem, request.halvings, stage)
-                                            : SolveByPrimalDual(channel.problem, stage);
+                                            : SolveByPrimalDual(channel.problem, stage, request.tolerance);
     Evaluate(request, roundings[index], channel);
   };
   if (request.customCost)
@@ -185,7 +226,7 @@ MatchImages(MatchingRequest request, const Context & context)
   if (std::all_of(
         roundings.begin(), roundings.end(), [](const Rounding & r) { return r.masses.isWhole && r.costs.isWhole; }))
   {
-    SumChannelsExactly(matching);
+    SumChannelsExactly(matching, request.tolerance == 0.0);
   }
   for (ChannelMatching & channel : matching.channels)
   {

@@ -38,7 +38,10 @@ ListedNetwork::AddArcs(const std::vector<Arc> & arcs)
   }
 
   // Spread the links out, last node first, which leaves room for each node's new ones behind its old ones.
-  m_Links.reserve(m_Links.size() + 2 * arcs.size() + (number == 0 ? arcs.size() / 2 : 0));
+  if (const std::size_t links = m_Links.size() + 2 * arcs.size(); links > m_Links.capacity())
+  {
+    m_Links.reserve(links + links / 4);
+  }
   m_Links.resize(m_Links.size() + 2 * arcs.size());
   auto end = static_cast<std::uint32_t>(m_Links.size());
   for (std::size_t node = m_First.size() - 1; node-- > 0;)
@@ -56,8 +59,8 @@ ListedNetwork::AddArcs(const std::vector<Arc> & arcs)
 
   for (const Arc & arc : arcs)
   {
-    m_Links[vacant[arc.from]++] = { arc.to, number, arc.cost };
-    m_Links[vacant[arc.to]++] = { arc.from, number, arc.cost };
+    m_Links[vacant[arc.from]++] = { arc.to, 2 * static_cast<std::uint32_t>(number) + 1, arc.cost };
+    m_Links[vacant[arc.to]++] = { arc.from, 2 * static_cast<std::uint32_t>(number), arc.cost };
     ++number;
   }
 }

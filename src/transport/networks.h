@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 // The two kinds of network on which the default solver runs. No arc has a capacity.
 //
-// An arc joins a lower-numbered node to a higher one, and its flow is positive in that direction. In a directed
-// network the flow is never negative; in an undirected one it may run either way, at the same cost.
-// ForEachLink(node, visit) calls visit(neighbour, arc, cost, up), where `up` is 1 if the neighbour is higher, else -1.
+// An arc's flow is positive from its tail to its head. In a directed network the flow is never negative; in an
+// undirected one it may run either way, at the same cost.
+// ForEachLink(node, visit) calls visit(neighbour, arc, cost, up), where `up` is 1 if the neighbour is the head, else
+// -1.
 #ifndef topoflow_transport_networks_h
 #define topoflow_transport_networks_h
 
+#include "large_buffer.h"
 #include "topoflow/transport/problem.h"
 
 namespace topoflow::detail::transport
@@ -25,6 +27,29 @@ public:
     return m_Axes * static_cast<Site>(m_Sides.size());
   }
 
+  [[nodiscard]] int
+  NumberOfAxes() const
+  {
+    return m_Axes;
+  }
+  [[nodiscard]] Site
+  Stride(int axis) const
+  {
+    return m_Strides[axis];
+  }
+  [[nodiscard]] UnitCost
+  Weight(int axis) const
+  {
+    return m_Weights[axis];
+  }
+
+  /** Per voxel, two bits an axis: is there a neighbour before, and after? */
+  [[nodiscard]] const std::uint8_t *
+  Sides() const
+  {
+    return m_Sides.data();
+  }
+
   /** At least the number of a voxel's links. */
   [[nodiscard]] static std::size_t
   Degree(Site)
@@ -36,7 +61,7 @@ public:
   [[nodiscard]] Site
   ArcAfter(Site voxel, int axis) const
   {
-    return m_Axes * voxel + axis;
+    return axis * static_cast<Site>(m_Sides.size()) + voxel;
   }
 
   template <typename TVisitor>
@@ -63,7 +88,7 @@ private:
   int                       m_Axes;
   Coordinates               m_Strides;
   std::array<UnitCost, 3>   m_Weights;
-  std::vector<std::uint8_t> m_Sides; ///< Two bits an axis: is there a neighbour before, and after?
+  std::vector<std::uint8_t> m_Sides;
 };
 
 /** A directed network of listed arcs, which can grow. An arc keeps its number. */
@@ -80,7 +105,7 @@ public:
   };
 
   explicit ListedNetwork(Site nodes)
-    : m_First(static_cast<std::size_t>(nodes) + 1)
+    : m_First(static_cast<std::size_t>(nodes) + 1, 0)
   {}
 
   [[nodiscard]] Site
@@ -93,6 +118,13 @@ public:
   Degree(Site node) const
   {
     return m_First[node + 1] - m_First[node];
+  }
+
+  /** Adds nodes without arcs, until there are this many. */
+  void
+  Grow(Site nodes)
+  {
+    m_First.resize(static_cast<std::size_t>(nodes) + 1, m_First.back());
   }
 
   /** Adds the arcs, which must differ from each other and from those already here. */
@@ -114,8 +146,23 @@ public:
     const Link * const end = m_Links.data() + m_First[node + 1];
     for (const Link * link = m_Links.data() + m_First[node]; link != end; ++link)
     {
-      visit(link->neighbor, link->arc, link->cost, link->neighbor > node ? 1 : -1);
+      visit(link->neighbor,
+            static_cast<Site>(link->arcAndUp >> 1),
+            link->cost,
+            2 * static_cast<int>(link->arcAndUp & 1) - 1);
     }
+  }
+
+  /** Where the place of a node's links is kept, and the links themselves, for fetching them ahead. */
+  [[nodiscard]] const void *
+  IndexOf(Site node) const
+  {
+    return &m_First[node];
+  }
+  [[nodiscard]] const void *
+  LinksOf(Site node) const
+  {
+    return m_Links.data() + m_First[node];
   }
 
   /** Calls visit(arc number, arc). */
@@ -137,13 +184,13 @@ public:
 private:
   struct Link
   {
-    Site     neighbor;
-    Site     arc;
-    UnitCost cost;
+    Site          neighbor;
+    std::uint32_t arcAndUp; ///< Twice the arc's number, and one more if the neighbour is its head.
+    UnitCost      cost;
   };
 
-  std::vector<std::uint32_t> m_First;
-  std::vector<Link>          m_Links;
+  LargeBuffer<std::uint32_t> m_First;
+  LargeBuffer<Link>          m_Links;
 };
 } // namespace topoflow::detail::transport
 

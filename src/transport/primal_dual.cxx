@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "primal_dual.h"
 
+#include "drain.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -11,9 +13,14 @@ namespace topoflow::detail::transport
 {
 namespace
 {
-constexpr Site         Unreached = std::numeric_limits<Site>::max() / 4;
-constexpr std::uint8_t RelabelsPerRound = 8;
-constexpr std::size_t  PollInterval = 1 << 15;
+
+void
+Prefetch([[maybe_unused]] const void * address)
+{
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
 
 /** The search can reach `node` at this distance, on a path of `label` arcs. */
 struct Offer
@@ -37,15 +44,14 @@ template <typename TNetwork>
 class PrimalDual
 {
 public:
-  PrimalDual(const TNetwork & network, Pseudoflow & state, const Context & context)
+  PrimalDual(const TNetwork & network, Pseudoflow & state, UnitCost reach, const Context & context)
     : m_Network(network)
     , m_State(state)
+    , m_Reach(reach)
     , m_Context(context)
     , m_Nodes(static_cast<Site>(state.excess.size()))
-    , m_Label(m_Nodes)
-    , m_Order(m_Nodes + 1)
-    , m_Relabels(m_Nodes)
-    , m_Waiting(m_Nodes)
+    , m_Frontier{ std::vector<Site>(m_Nodes), std::vector<Site>(m_Nodes + 1) }
+    , m_Drain(network, state, m_Frontier, context)
   {}
 
   template <int Sign>
@@ -53,20 +59,13 @@ public:
   Round()
   {
     Search<Sign>();
-    Drain<Sign>();
+    m_Drain.template Run<Sign>();
   }
 
 private:
+  /** Reaches the deficits, and offers the nodes that can leave mass unused. */
   template <int Sign>
-  [[nodiscard]] Mass
-  RoomToLeaveUnused(Site node) const
-  {
-    return Sign > 0 ? m_State.spare[node] - m_State.unused[node] : m_State.unused[node];
-  }
-
-  /** Reaches the deficits, offers the nodes that can leave mass unused, and returns the number of excesses. */
-  template <int Sign>
-  Site
+  void
   StartSearch()
   {
     m_Offers.clear();
@@ -77,19 +76,21 @@ private:
     {
       const Mass excess = Sign * m_State.excess[node];
       excesses += excess > 0;
-      m_Label[node] = excess < 0 ? 0 : Unreached;
-      m_Order[reached] = node;
+      m_Frontier.labels[node] = excess < 0 ? 0 : Unreached;
+      m_Frontier.order[reached] = node;
       reached += excess < 0;
     }
-    m_Reached = reached;
+    m_Frontier.reached = reached;
+    m_Frontier.scanned = 0;
+    m_Frontier.excesses = excesses;
     for (Site node = 0; node < static_cast<Site>(m_State.spare.size()); ++node)
     {
-      if (m_Label[node] != 0 && RoomToLeaveUnused<Sign>(node) > 0)
+      if (m_Frontier.labels[node] != 0 && m_State.RoomToLeaveUnused(node, Sign) > 0)
       {
         if (m_State.potential[node] == 0)
         {
-          m_Label[node] = 1;
-          m_Order[m_Reached++] = node;
+          m_Frontier.labels[node] = 1;
+          m_Frontier.order[m_Frontier.reached++] = node;
         }
         else
         {
@@ -98,7 +99,6 @@ private:
         }
       }
     }
-    return excesses;
   }
 
   void
@@ -116,7 +116,7 @@ private:
   {
     for (std::size_t i = 0; i < m_NewOffers; ++i)
     {
-      if (m_Label[m_Unsorted[i].node] == Unreached)
+      if (m_Frontier.labels[m_Unsorted[i].node] == Unreached)
       {
         m_Offers.push_back(m_Unsorted[i]);
         std::push_heap(m_Offers.begin(), m_Offers.end(), IsLater{});
@@ -138,10 +138,10 @@ private:
       const Offer offer = m_Offers.front();
       std::pop_heap(m_Offers.begin(), m_Offers.end(), IsLater{});
       m_Offers.pop_back();
-      if (m_Label[offer.node] == Unreached)
+      if (m_Frontier.labels[offer.node] == Unreached)
       {
-        m_Label[offer.node] = offer.label;
-        m_Order[m_Reached++] = offer.node;
+        m_Frontier.labels[offer.node] = offer.label;
+        m_Frontier.order[m_Frontier.reached++] = offer.node;
       }
     }
   }
@@ -155,8 +155,8 @@ private:
     MakeRoomForOffers(m_Network.Degree(node));
     const Mass * const flow = m_State.flow.data();
     UnitCost * const   potential = m_State.potential.data();
-    Site * const       labels = m_Label.data();
-    Site *             reached = m_Order.data() + m_Reached;
+    Site * const       labels = m_Frontier.labels.data();
+    Site *             reached = m_Frontier.order.data() + m_Frontier.reached;
     Offer *            offer = m_Unsorted.data() + m_NewOffers;
 
     const UnitCost height = Sign * (potential[node] += Sign * radius);
@@ -173,8 +173,51 @@ private:
       *offer = { distance, label, neighbor };
       offer += isOpen & !isTight;
     });
-    m_Reached = static_cast<Site>(reached - m_Order.data());
+    m_Frontier.reached = static_cast<Site>(reached - m_Frontier.order.data());
     m_NewOffers = offer - m_Unsorted.data();
+  }
+
+  /** Searches the tight arcs the quick way. If excesses are left, offers must be made across the edge of what that has
+   * reached, from whichever side is the smaller. */
+  template <int Sign>
+  void
+  SkipTightArcs()
+  {
+    const Site excesses = m_Frontier.excesses;
+    SearchTightArcs(m_Network, m_State, Sign, m_Frontier, m_Context);
+    if (m_Frontier.excesses > 0 && 2 * m_Frontier.reached < m_Nodes)
+    {
+      m_Frontier.scanned = 0;
+      m_Frontier.excesses = excesses;
+      return;
+    }
+    for (Site node = 0; node < m_Nodes && m_Frontier.excesses > 0; ++node)
+    {
+      if (m_Frontier.labels[node] == Unreached)
+      {
+        MakeRoomForOffers(m_Network.Degree(node));
+        m_Network.ForEachLink(node, [&](Site neighbor, Site, UnitCost cost, int) {
+          const UnitCost slack = cost + Sign * (m_State.potential[neighbor] - m_State.potential[node]);
+          m_Unsorted[m_NewOffers] = { slack, m_Frontier.labels[neighbor] + 1, node };
+          m_NewOffers += m_Frontier.labels[neighbor] != Unreached;
+        });
+      }
+    }
+  }
+
+  /** The search jumps about in memory, but knows its next nodes. */
+  void
+  FetchAhead([[maybe_unused]] Site scanned) const
+  {
+    if constexpr (TNetwork::Directed)
+    {
+      const Site far = m_Frontier.order[std::min(scanned + 12, m_Frontier.reached - 1)];
+      const Site near = m_Frontier.order[std::min(scanned + 6, m_Frontier.reached - 1)];
+      Prefetch(m_Network.IndexOf(far));
+      Prefetch(&m_State.excess[far]);
+      Prefetch(m_Network.LinksOf(near));
+      Prefetch(static_cast<const char *>(m_Network.LinksOf(near + 1)) - 1);
+    }
   }
 
   /** Raises each potential by the node's distance to a deficit, or by that of the farthest excess if that is less. */
@@ -182,193 +225,67 @@ private:
   void
   Search()
   {
-    UnitCost radius = 0;
-    Site     scanned = 0;
-    for (Site excesses = StartSearch<Sign>(); excesses > 0; ++scanned)
+    StartSearch<Sign>();
+    if constexpr (!TNetwork::Directed)
     {
-      while (scanned == m_Reached)
+      SkipTightArcs<Sign>();
+    }
+    UnitCost radius = 0;
+    Site     scanned = m_Frontier.scanned;
+    for (Site excesses = m_Frontier.excesses; excesses > 0; ++scanned)
+    {
+      while (scanned == m_Frontier.reached && radius <= m_Reach)
       {
         if (m_Offers.empty() || m_Offers.front().distance != radius)
         {
           radius = WidenRadius();
         }
-        AcceptOffers(radius, m_Offers.front().label);
+        if (radius <= m_Reach)
+        {
+          AcceptOffers(radius, m_Offers.front().label);
+        }
       }
-      const Site node = m_Order[scanned];
-      AcceptOffers(radius, m_Label[node] + 1);
+      if (radius > m_Reach)
+      {
+        radius = m_Reach;
+        break;
+      }
+      FetchAhead(scanned);
+      const Site node = m_Frontier.order[scanned];
+      AcceptOffers(radius, m_Frontier.labels[node] + 1);
       Scan<Sign>(node, radius);
       excesses -= Sign * m_State.excess[node] > 0;
-      PollSometimes(scanned);
+      PollSometimes(m_Context, scanned);
     }
-    for (Site i = scanned; i < m_Reached; ++i)
+    for (Site i = scanned; i < m_Frontier.reached; ++i)
     {
-      m_State.potential[m_Order[i]] += Sign * radius;
+      m_State.potential[m_Frontier.order[i]] += Sign * radius;
     }
     for (Site node = 0; node < m_Nodes && radius != 0; ++node)
     {
-      m_State.potential[node] += m_Label[node] == Unreached ? Sign * radius : 0;
-    }
-  }
-
-  /** One sweep from the farthest node inwards, so that excesses merge on the way; then those that turned back,
-   * which may relabel until they have done half as many steps as the search. */
-  template <int Sign>
-  void
-  Drain()
-  {
-    std::fill(m_Relabels.begin(), m_Relabels.end(), RelabelsPerRound);
-    std::fill(m_Waiting.begin(), m_Waiting.end(), 1);
-    m_Queue.clear();
-    for (Site i = m_Reached; i-- > 0;)
-    {
-      const Site node = m_Order[i];
-      m_Waiting[node] = 0;
-      if (Sign * m_State.excess[node] > 0)
-      {
-        Discharge<Sign>(node, true);
-      }
-      PollSometimes(i);
-    }
-    for (std::size_t i = 0; i < m_Queue.size(); ++i)
-    {
-      const Site node = m_Queue[i];
-      m_Waiting[node] = 0;
-      Discharge<Sign>(node, 2 * i < static_cast<std::size_t>(m_Reached));
-      PollSometimes(i);
-    }
-  }
-
-  struct Exit
-  {
-    Site label;
-    Site neighbor;
-    Site arc;
-  };
-
-  /** The tight arc to the lowest label, by preference one that can take all of `amount`. Again without branches. */
-  template <int Sign>
-  [[nodiscard]] Exit
-  BestExit(Site node, Mass amount) const
-  {
-    const Mass * const     flow = m_State.flow.data();
-    const UnitCost * const potential = m_State.potential.data();
-    const Site * const     labels = m_Label.data();
-    std::uint64_t          bestNeighbor = ~std::uint64_t{ 0 };
-    std::uint64_t          bestArc = bestNeighbor;
-    m_Network.ForEachLink(node, [&](Site neighbor, Site arc, UnitCost cost, int up) {
-      const Mass undoable = -flow[arc] * up * Sign;
-      const bool isFree =
-        (!TNetwork::Directed | (Sign * up > 0)) & (cost == Sign * (potential[node] - potential[neighbor]));
-      const std::uint64_t isClosed = !isFree & (undoable <= 0);
-      const std::uint64_t isNarrow = !isFree & (undoable < amount);
-      const std::uint64_t rank = isClosed << 63 | static_cast<std::uint64_t>(labels[neighbor]) << 33 | isNarrow << 32;
-      const bool          isBetter = (rank | neighbor) < bestNeighbor;
-      bestArc ^= (bestArc ^ arc) & -static_cast<std::uint64_t>(isBetter);
-      bestNeighbor = std::min(bestNeighbor, rank | neighbor);
-    });
-    return { static_cast<Site>(bestNeighbor >> 33), static_cast<Site>(bestNeighbor), static_cast<Site>(bestArc) };
-  }
-
-  template <int Sign>
-  void
-  Discharge(Site node, bool mayRelabel)
-  {
-    Mass left = Sign * m_State.excess[node];
-    if (node < static_cast<Site>(m_State.spare.size()) && m_State.potential[node] == 0)
-    {
-      const Mass amount = std::min(left, RoomToLeaveUnused<Sign>(node));
-      m_State.unused[node] += Sign * amount;
-      left -= amount;
-    }
-    while (left > 0)
-    {
-      const Exit exit = BestExit<Sign>(node, left);
-      if (exit.label >= m_Label[node])
-      {
-        if (exit.label >= Unreached || !mayRelabel || m_Relabels[node] == 0)
-        {
-          break;
-        }
-        --m_Relabels[node];
-        m_Label[node] = exit.label + 1;
-      }
-      const int  direction = exit.neighbor > node ? Sign : -Sign;
-      const Mass undoable = -direction * m_State.flow[exit.arc];
-      const Mass amount = undoable > 0 ? std::min(undoable, left) : left;
-      m_State.flow[exit.arc] += direction * amount;
-      m_State.excess[exit.neighbor] += Sign * amount;
-      left -= amount;
-      if (!m_Waiting[exit.neighbor] && Sign * m_State.excess[exit.neighbor] > 0)
-      {
-        m_Waiting[exit.neighbor] = 1;
-        m_Queue.push_back(exit.neighbor);
-      }
-    }
-    m_State.excess[node] = Sign * left;
-  }
-
-  void
-  PollSometimes(std::size_t step) const
-  {
-    if (step % PollInterval == PollInterval - 1)
-    {
-      m_Context.Poll();
+      m_State.potential[node] += m_Frontier.labels[node] == Unreached ? Sign * radius : 0;
     }
   }
 
   const TNetwork & m_Network;
   Pseudoflow &     m_State;
+  UnitCost         m_Reach;
   const Context &  m_Context;
   Site             m_Nodes;
 
-  std::vector<Site>  m_Label;
-  std::vector<Site>  m_Order; ///< The first m_Reached entries are the nodes that the search has reached, in order.
-  Site               m_Reached = 0;
+  Frontier           m_Frontier;
   std::vector<Offer> m_Offers;   ///< A heap.
   std::vector<Offer> m_Unsorted; ///< The first m_NewOffers entries have yet to enter the heap.
   std::size_t        m_NewOffers = 0;
-
-  std::vector<std::uint8_t> m_Relabels; ///< How many each node has left in this round.
-  std::vector<std::uint8_t> m_Waiting;  ///< The node is in the queue, or still ahead of the sweep.
-  std::vector<Site>         m_Queue;
+  Drain<TNetwork>    m_Drain;
 };
 } // namespace
 
-void
-Pseudoflow::UpdateUnused()
-{
-  for (std::size_t node = 0; node < spare.size(); ++node)
-  {
-    const Mass inHand = excess[node] + unused[node];
-    unused[node] = std::clamp(inHand, potential[node] > 0 ? spare[node] : 0, potential[node] < 0 ? 0 : spare[node]);
-    excess[node] = inHand - unused[node];
-  }
-}
-
-void
-Pseudoflow::DropSlackFlow(const ListedNetwork & network)
-{
-  network.ForEachArc([&](Site number, const ListedNetwork::Arc & arc) {
-    if (flow[number] != 0 && potential[arc.from] - potential[arc.to] != arc.cost)
-    {
-      excess[arc.from] += flow[number];
-      excess[arc.to] -= flow[number];
-      flow[number] = 0;
-    }
-  });
-}
-
-bool
-Pseudoflow::IsBalanced() const
-{
-  return std::all_of(excess.begin(), excess.end(), [](Mass amount) { return amount == 0; });
-}
-
 template <typename TNetwork>
-void
-BalanceFlow(const TNetwork & network, Pseudoflow & state, std::size_t rounds, const Context & context)
+std::size_t
+BalanceFlow(const TNetwork & network, Pseudoflow & state, std::size_t rounds, const Context & context, UnitCost reach)
 {
-  PrimalDual<TNetwork> solver(network, state, context);
+  PrimalDual<TNetwork> solver(network, state, reach, context);
   bool                 forward = true;
   for (std::size_t round = 0; round < rounds; ++round)
   {
@@ -381,17 +298,18 @@ BalanceFlow(const TNetwork & network, Pseudoflow & state, std::size_t rounds, co
     }
     if (excesses + deficits == 0)
     {
-      return;
+      return round;
     }
     // Their number falls about geometrically.
     context.ReportProgress(1.0 - std::log(1.0 + excesses + deficits) / std::log(1.0 + state.excess.size()));
     forward = forward ? deficits <= 3 * excesses : excesses > 3 * deficits;
     forward ? solver.template Round<1>() : solver.template Round<-1>();
   }
+  return rounds;
 }
 
-template void
-BalanceFlow(const NeighborNetwork &, Pseudoflow &, std::size_t, const Context &);
-template void
-BalanceFlow(const ListedNetwork &, Pseudoflow &, std::size_t, const Context &);
+template std::size_t
+BalanceFlow(const NeighborNetwork &, Pseudoflow &, std::size_t, const Context &, UnitCost);
+template std::size_t
+BalanceFlow(const ListedNetwork &, Pseudoflow &, std::size_t, const Context &, UnitCost);
 } // namespace topoflow::detail::transport

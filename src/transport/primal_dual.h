@@ -17,6 +17,8 @@
 #include "networks.h"
 #include "topoflow/context.h"
 
+#include <limits>
+
 namespace topoflow::detail::transport
 {
 struct Pseudoflow
@@ -31,6 +33,13 @@ struct Pseudoflow
   std::vector<Mass> spare;
   std::vector<Mass> unused;
 
+  /** How much more a node can leave unused; or, if `sign` is -1, take back. */
+  [[nodiscard]] Mass
+  RoomToLeaveUnused(Site node, int sign) const
+  {
+    return sign > 0 ? spare[node] - unused[node] : unused[node];
+  }
+
   /** Makes `unused` agree with potentials that have changed. */
   void
   UpdateUnused();
@@ -43,10 +52,16 @@ struct Pseudoflow
   IsBalanced() const;
 };
 
-/** Runs rounds until the flow is balanced, which the network must allow, or until `rounds` have run. */
+/** Runs rounds until the flow is balanced, which the network must allow, or until `rounds` have run.
+ * No round moves a potential by more than `reach`, which keeps them near those for which the arcs were listed. Returns
+ * how many ran. */
 template <typename TNetwork>
-void
-BalanceFlow(const TNetwork & network, Pseudoflow & state, std::size_t rounds, const Context & context);
+std::size_t
+BalanceFlow(const TNetwork & network,
+            Pseudoflow &     state,
+            std::size_t      rounds,
+            const Context &  context,
+            UnitCost         reach = std::numeric_limits<UnitCost>::max());
 } // namespace topoflow::detail::transport
 
 #endif

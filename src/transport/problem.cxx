@@ -2,6 +2,7 @@
 #include "topoflow/transport/problem.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <numeric>
 #include <stdexcept>
@@ -44,12 +45,16 @@ ValidateWeights(const TransportProblem & problem)
       throw std::invalid_argument("the weight of an axis is not positive");
     }
     const double length = problem.size[axis];
-    const double steps = problem.metric == TransportMetric::L1 ? length : length * length;
+    const double steps = problem.metric == TransportMetric::Squared ? length * length : length;
     greatestCost += static_cast<double>(problem.weights[axis]) * steps;
   }
   if (greatestCost > static_cast<double>(MaximumUnitCost))
   {
     throw std::invalid_argument("the cost of crossing the grid exceeds 2^48");
+  }
+  if (problem.metric == TransportMetric::Euclidean && greatestCost > static_cast<double>(MaximumEuclideanCost))
+  {
+    throw std::invalid_argument("the Euclidean cost of crossing the grid exceeds 2^37");
   }
 }
 } // namespace
@@ -57,13 +62,25 @@ ValidateWeights(const TransportProblem & problem)
 UnitCost
 TransportProblem::CostBetween(Site from, Site to) const
 {
-  if (customCost)
+  return customCost ? customCost(from, to) : CostBetween(CoordinatesOf(from), CoordinatesOf(to));
+}
+
+UnitCost
+TransportProblem::CostBetween(const Coordinates & start, const Coordinates & end) const
+{
+  if (metric == TransportMetric::Euclidean)
   {
-    return customCost(from, to);
+    double squares = 0.0;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const auto length = static_cast<double>(weights[axis] * (start[axis] - end[axis]));
+      squares += length * length;
+    }
+    const double distance = std::sqrt(squares);
+    const auto   whole = static_cast<UnitCost>(distance);
+    return static_cast<double>(whole) < distance ? whole + 1 : whole;
   }
-  const Coordinates start = CoordinatesOf(from);
-  const Coordinates end = CoordinatesOf(to);
-  UnitCost          cost = 0;
+  UnitCost cost = 0;
   for (int axis = 0; axis < 3; ++axis)
   {
     const UnitCost steps = std::abs(start[axis] - end[axis]);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "pyramid.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -58,6 +59,24 @@ BuildPyramid(TransportProblem finest, unsigned int halvings)
     levels.push_back(Halve(levels.back()));
   }
   return levels;
+}
+
+UnitCost
+LeastWeight(const Coordinates & size, const std::array<UnitCost, 3> & weights)
+{
+  UnitCost least = *std::max_element(weights.begin(), weights.end());
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    least = size[axis] > 1 ? std::min(least, weights[axis]) : least;
+  }
+  return least;
+}
+
+double
+WidthOf(const TransportProblem & problem)
+{
+  const double longest = *std::max_element(problem.size.begin(), problem.size.end());
+  return std::min(longest, std::sqrt(problem.NumberOfVoxels()));
 }
 
 Context

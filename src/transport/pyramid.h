@@ -33,6 +33,15 @@ AlignParity(const TransportProblem & problem, const Coordinates & at, UnitCost p
          ((potential + std::inner_product(at.begin(), at.end(), problem.weights.begin(), UnitCost{ 0 })) & 1);
 }
 
+/** The weight of the lightest axis that is longer than a voxel. */
+[[nodiscard]] UnitCost
+LeastWeight(const Coordinates & size, const std::array<UnitCost, 3> & weights);
+
+/** How many voxels an iterative method must carry news across. A long, thin grid counts as a square of its area, so
+ * that the work is at most the voxels to the power 1.5. */
+[[nodiscard]] double
+WidthOf(const TransportProblem & problem);
+
 /** The part of a solve's progress that belongs to one level, if each level takes four times the last one's time. */
 [[nodiscard]] Context
 LevelStage(const Context & context, std::size_t level);

@@ -16,6 +16,7 @@ namespace
 {
 constexpr int    MassBits = 50;
 constexpr int    CustomCostBits = 40;
+constexpr int    EuclideanBits = 35;
 constexpr double GreatestExactDouble = 0x1p53;
 
 /** Files keep spacings in single precision, so ratios are taken as simple fractions when they are this close. */
@@ -137,7 +138,7 @@ double
 StepsAcross(const TransportProblem & problem, int axis)
 {
   const double steps = problem.size[axis] - 1;
-  return problem.metric == TransportMetric::L1 ? steps : steps * steps;
+  return problem.metric == TransportMetric::Squared ? steps * steps : steps;
 }
 
 Quantization
@@ -180,9 +181,16 @@ QuantizeWeights(const std::array<double, 3> & stepCosts, TransportProblem & prob
   {
     return {};
   }
-  // The solvers' limit counts one more step on each axis, which is up to four times the cost.
+  // The solvers' limit counts one more step on each axis, which is up to four times the cost, or twice a distance.
   Quantization result;
-  result.unit = CommonUnit(used, costAcross * 16 / static_cast<double>(MaximumUnitCost));
+  if (problem.metric == TransportMetric::Euclidean)
+  {
+    result.unit = result.error = UnitFor(costAcross, EuclideanBits);
+  }
+  else
+  {
+    result.unit = CommonUnit(used, costAcross * 16 / static_cast<double>(MaximumUnitCost));
+  }
   for (int axis = 0; axis < 3; ++axis)
   {
     if (problem.size[axis] > 1)

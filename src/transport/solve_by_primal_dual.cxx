@@ -2,6 +2,7 @@
 #include "cost_solvers.h"
 #include "transport/solvers.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace topoflow::detail::transport
@@ -29,7 +30,7 @@ SwapImages(TransportSolution & solution)
 }
 
 TransportSolution
-SolveWithHeavierSource(TransportProblem problem, const Context & context)
+SolveWithHeavierSource(TransportProblem problem, double tolerance, const Context & context)
 {
   if (TotalMass(problem.target) == 0)
   {
@@ -40,13 +41,31 @@ SolveWithHeavierSource(TransportProblem problem, const Context & context)
   {
     return SolveCustom(problem, context);
   }
-  return problem.metric == TransportMetric::L1 ? SolveL1(std::move(problem), context)
-                                               : SolveSquared(std::move(problem), context);
+  if (problem.metric == TransportMetric::L1)
+  {
+    return SolveL1(std::move(problem), tolerance, context);
+  }
+  return problem.metric == TransportMetric::Squared ? SolveSquared(problem, tolerance, context)
+                                                    : SolveEuclidean(problem, tolerance, context);
 }
 } // namespace
 
+void
+LeaveCommonMass(const TransportProblem & problem, TransportSolution & solution)
+{
+  solution.targetPotential.resize(problem.NumberOfVoxels());
+  for (Site voxel = 0; voxel < problem.NumberOfVoxels(); ++voxel)
+  {
+    if (const Mass common = std::min(problem.source[voxel], problem.target[voxel]); common > 0)
+    {
+      solution.plan.push_back({ voxel, voxel, common });
+    }
+    solution.targetPotential[voxel] = -solution.sourcePotential[voxel];
+  }
+}
+
 TransportSolution
-SolveByPrimalDual(TransportProblem problem, const Context & context)
+SolveByPrimalDual(TransportProblem problem, const Context & context, double tolerance)
 {
   ValidateTransportProblem(problem);
   const Site voxels = problem.NumberOfVoxels();
@@ -55,7 +74,7 @@ SolveByPrimalDual(TransportProblem problem, const Context & context)
   {
     SwapImages(problem);
   }
-  TransportSolution solution = SolveWithHeavierSource(std::move(problem), context.Stage(0.0, 0.95));
+  TransportSolution solution = SolveWithHeavierSource(std::move(problem), tolerance, context.Stage(0.0, 0.95));
   if (swapped)
   {
     SwapImages(solution);

@@ -15,14 +15,6 @@ namespace
 constexpr std::size_t ArcsPerPricing = 8;
 constexpr std::size_t RoundsBetweenPricings = 50;
 
-std::vector<Mass>
-MassesAt(const std::vector<Mass> & image, const std::vector<Site> & voxels)
-{
-  std::vector<Mass> masses(voxels.size());
-  std::transform(voxels.begin(), voxels.end(), masses.begin(), [&](Site voxel) { return image[voxel]; });
-  return masses;
-}
-
 /** Gives each source the highest potential that the targets allow, and returns its tightest arcs that are new. */
 std::vector<ListedNetwork::Arc>
 Price(const DenseCosts &      costs,

@@ -5,6 +5,8 @@
 #include "flow_paths.h"
 #include "primal_dual.h"
 #include "pyramid.h"
+#include "smooth_l1.h"
+#include "tolerance.h"
 
 #include <algorithm>
 #include <limits>
@@ -109,39 +111,75 @@ NormalizePotentials(std::vector<UnitCost> & potentials, bool hasSurplus)
     potential = std::min<UnitCost>(potential - shift, 0);
   }
 }
+
+/** Not if the coarser levels took few rounds, nor if most of the grid is empty, which rounds pass over quickly. */
+bool
+IsWorthSmoothing(const TransportProblem & problem, std::size_t coarseRounds)
+{
+  const Site differences = std::inner_product(
+    problem.source.begin(), problem.source.end(), problem.target.begin(), 0, std::plus<>{}, std::not_equal_to<>{});
+  return coarseRounds > 8 && differences > problem.NumberOfVoxels() / 2;
+}
+
+/** The flow as a solution. What it leaves unbalanced is moved to the nearest voxels that lack mass, roughly. */
+TransportSolution
+ExtractSolution(const TransportProblem & problem,
+                const NeighborNetwork &  network,
+                const Pseudoflow &       state,
+                const Context &          context)
+{
+  TransportSolution solution;
+  solution.plan = FlowPaths(network, state.flow, problem.NumberOfVoxels()).Trace(context);
+  if (!state.IsBalanced())
+  {
+    std::vector<Mass> imbalance(problem.NumberOfVoxels());
+    std::transform(
+      problem.source.begin(), problem.source.end(), problem.target.begin(), imbalance.begin(), std::minus<>{});
+    CompletePlan(problem, std::move(imbalance), state.unused, solution.plan);
+  }
+  solution.sourcePotential = state.potential;
+  NormalizePotentials(solution.sourcePotential, !state.spare.empty());
+  LeaveCommonMass(problem, solution);
+  return solution;
+}
 } // namespace
 
 TransportSolution
-SolveL1(TransportProblem problem, const Context & context)
+SolveL1(TransportProblem problem, double tolerance, const Context & context)
 {
-  const bool hasSurplus = TotalMass(problem.source) > TotalMass(problem.target);
-  const auto levels = BuildPyramid(std::move(problem), AllHalvings);
+  constexpr std::size_t AllRounds = std::numeric_limits<std::size_t>::max();
+  const bool            hasSurplus = TotalMass(problem.source) > TotalMass(problem.target);
+  const auto            levels = BuildPyramid(std::move(problem), AllHalvings);
 
   NeighborNetwork network(levels.back());
   Pseudoflow      state;
   state.flow.resize(network.NumberOfArcs());
   state.potential = { 0 };
+  std::size_t coarseRounds = 0;
   for (std::size_t level = levels.size() - 1; level-- > 0;)
   {
     network = NeighborNetwork(levels[level]);
     state = Lift(levels[level], network, levels[level + 1], state, hasSurplus);
-    BalanceFlow(network, state, std::numeric_limits<std::size_t>::max(), LevelStage(context, level));
-    NormalizePotentials(state.potential, hasSurplus);
+    if (IsWorthSmoothing(levels[level], coarseRounds))
+    {
+      SmoothL1(levels[level], network, state, context);
+    }
+    if (level > 0)
+    {
+      coarseRounds = std::max(coarseRounds, BalanceFlow(network, state, AllRounds, LevelStage(context, level)));
+      NormalizePotentials(state.potential, hasSurplus);
+    }
   }
 
-  const TransportProblem & finest = levels.front();
-  TransportSolution        solution;
-  solution.plan = FlowPaths(network, state.flow, finest.NumberOfVoxels()).Trace(context);
-  solution.targetPotential.resize(state.potential.size());
-  for (Site voxel = 0; voxel < finest.NumberOfVoxels(); ++voxel)
+  Tolerance goal(tolerance, LevelStage(context, 0));
+  for (std::size_t rounds = goal.IsZero() ? AllRounds : 1;; rounds *= 2)
   {
-    if (const Mass common = std::min(finest.source[voxel], finest.target[voxel]); common > 0)
+    BalanceFlow(network, state, rounds, goal.Stage(0.0, 1.0));
+    TransportSolution solution = ExtractSolution(levels.front(), network, state, context);
+    if (state.IsBalanced() || goal.Accepts(BoundsOf(levels.front(), solution)))
     {
-      solution.plan.push_back({ voxel, voxel, common });
+      return solution;
     }
-    solution.targetPotential[voxel] = -state.potential[voxel];
   }
-  solution.sourcePotential = std::move(state.potential);
-  return solution;
 }
 } // namespace topoflow::detail::transport

@@ -1,293 +1,304 @@
 // SPDX-License-Identifier: Apache-2.0
-// Squared Euclidean transport as a flow through one more copy of the grid than it has axes. From layer k to layer k + 1
-// mass moves along axis k only, and the squares add up (Auricchio, Bassetti, Gualandi and Veneroni, NeurIPS 2018).
+// Squared Euclidean transport, on the layers of layers.h.
 //
-// Only a few arcs per node are ever listed: those under the coarse flow, which make the network feasible, and those
-// that are nearly tight. Every few rounds, lower envelopes price all the other arcs in linear time, lower the
-// potentials that violate one, and list more. Arcs are only added, so this ends, and only when nothing is violated.
+// A blurred solution (sinkhorn.h) is cooled step by step, and rounded to a feasible flow (layered_flow.h) and feasible
+// potentials. A tolerance is often met there. Otherwise primal-dual rounds go on from it, on a few arcs per place:
+// those of that flow, which make the network feasible, and those that are nearly tight. Every few rounds all the other
+// arcs are priced, the potentials that violate one are lowered, and more are listed. Arcs are only added, so this ends.
 #include "cost_solvers.h"
-#include "flow_paths.h"
-#include "lower_envelope.h"
+#include "layered_flow.h"
 #include "primal_dual.h"
 #include "pyramid.h"
+#include "sinkhorn.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace topoflow::detail::transport
 {
 namespace
 {
-constexpr std::size_t RoundsBetweenPricings = 12;
+/** In units of the least weight. Above the first the grid hardly shows; below the last the iteration stalls. */
+constexpr double FirstTemperature = 0.5;
+constexpr double LastTemperature = 0.04;
+constexpr double Cooling = 0.7;
+constexpr int    CoolingSteps = 9;
+constexpr int    MostRepeats = 16;
 
-/** The problem at one level, with node `layer * voxels + voxel`. */
-class LayeredLevel
+/** Cooling leaves a mean slack of about this. Flat images get there at once, so one early step is always judged. */
+constexpr double ColdSlack = 0.02;
+constexpr int    EarlyLook = 2;
+
+constexpr std::size_t RoundsBetweenPricings = 8;
+
+/** The primal-dual rounds, on the places that listed arcs join. */
+class ExactStage
 {
 public:
-  LayeredLevel(const TransportProblem & problem, int axes, bool hasSurplus)
-    : m_Problem(&problem)
-    , m_Axes(axes)
+  /** Keeps the part of the flow that is on tight arcs. */
+  ExactStage(const TransportProblem & problem, LayeredPotentials & potentials, const LayeredFlow & flow)
+    : m_Problem(problem)
+    , m_Potentials(potentials)
+    , m_Axes(problem.NumberOfAxes())
     , m_Voxels(problem.NumberOfVoxels())
-    , m_Network((axes + 1) * m_Voxels)
-    , m_Nearest(static_cast<std::size_t>(axes) * m_Voxels)
+    , m_NodeAt(static_cast<std::size_t>(m_Axes + 1) * m_Voxels)
+    , m_IsUsed(m_NodeAt.size())
   {
-    m_State.excess = problem.source;
-    m_State.excess.resize(m_Nearest.size());
-    for (const Mass demand : problem.target)
+    for (Site place = 0; place < static_cast<Site>(m_NodeAt.size()); ++place)
     {
-      m_State.excess.push_back(-demand);
+      const Mass mass = place < m_Voxels ? problem.source[place] : flow.Layer(place / m_Voxels)[place % m_Voxels];
+      m_IsUsed[place] = mass > 0;
+      m_NodeAt[place] = None;
+      if (mass > 0)
+      {
+        m_State.excess[NodeAt(place)] = place < m_Voxels ? mass : place < m_Axes * m_Voxels ? 0 : -mass;
+      }
+      if (place + 1 == m_Voxels && TotalMass(problem.source) > TotalMass(problem.target))
+      {
+        m_State.spare = m_State.excess;
+        m_State.unused.resize(m_State.spare.size());
+      }
     }
-    m_State.potential.resize(m_State.excess.size());
-    if (hasSurplus)
-    {
-      m_State.spare = problem.source;
-      m_State.unused.resize(m_Voxels);
-    }
-  }
-
-  void
-  StartWithOneVoxel()
-  {
-    std::vector<ListedNetwork::Arc> arcs(m_Axes);
+    std::vector<ListedNetwork::Arc> arcs;
     for (int axis = 0; axis < m_Axes; ++axis)
     {
-      arcs[axis] = { axis, axis + 1, 0 };
+      flow.ForEachArc(axis, [&](Site tail, Site head, UnitCost cost, Mass mass) {
+        arcs.push_back({ m_NodeAt[axis * m_Voxels + tail], m_NodeAt[(axis + 1) * m_Voxels + head], cost });
+        m_State.flow.push_back(mass);
+        m_State.excess[arcs.back().from] -= mass;
+        m_State.excess[arcs.back().to] += mass;
+      });
     }
     AddArcs(arcs);
+    Reconcile();
+  }
+
+  [[nodiscard]] bool
+  IsOptimal() const
+  {
+    return m_State.IsBalanced();
   }
 
   void
-  StartFrom(const LayeredLevel & coarse, const Context & context)
+  Improve(const Context & context)
   {
-    ForEachSite(m_Problem->size, [&](Site voxel, const Coordinates & at) {
-      const UnitCost potential = coarse.InterpolatePotential(at);
-      m_State.potential[voxel] =
-        HasSurplus() ? std::min<UnitCost>(potential, 0) : AlignParity(*m_Problem, at, potential);
-    });
-    DeriveTargetPotentials(context);
-    DeriveOtherPotentials(context);
-    AddArcs(ArcsUnder(coarse));
+    AddNearlyTightArcs(context);
+    const UnitCost reach = 16 * *std::max_element(m_Problem.weights.begin(), m_Problem.weights.end());
+    BalanceFlow(m_Network, m_State, RoundsBetweenPricings, context, reach);
+    for (std::size_t node = 0; node < m_Places.size(); ++node)
+    {
+      m_Potentials.Layer(0)[m_Places[node]] = m_State.potential[node];
+    }
+    m_Potentials.DeriveOthers(context);
+    Reconcile();
   }
 
-  void
-  Solve(const Context & context)
+  /** The flow, mended if it is not yet balanced. */
+  [[nodiscard]] LayeredFlow
+  Flow(const Context & context) const
   {
-    for (m_State.UpdateUnused(); !m_State.IsBalanced(); m_State.UpdateUnused())
-    {
-      AddArcs(NearlyTightArcs(context));
-      BalanceFlow(m_Network, m_State, RoundsBetweenPricings, context);
-      DeriveOtherPotentials(context);
-      m_State.DropSlackFlow(m_Network);
-    }
-    const auto     sources = m_State.potential.begin();
-    const UnitCost shift = HasSurplus() ? 0 : *std::min_element(sources, sources + m_Voxels);
-    std::for_each(sources, sources + m_Voxels, [shift](UnitCost & potential) { potential -= shift; });
-  }
-
-  TransportSolution
-  ExtractSolution(const Context & context)
-  {
-    TransportSolution solution;
-    solution.plan = FlowPaths(m_Network, m_State.flow, (m_Axes + 1) * m_Voxels).Trace(context);
-    for (Shipment & shipment : solution.plan)
-    {
-      shipment.target -= m_Axes * m_Voxels;
-    }
-    for (Site voxel = 0; voxel < m_Voxels && HasSurplus(); ++voxel)
-    {
-      m_State.potential[voxel] = std::min<UnitCost>(m_State.potential[voxel], 0);
-    }
-    solution.sourcePotential.assign(Layer(0), Layer(1));
-    DeriveTargetPotentials(context);
-    solution.targetPotential.resize(m_Voxels);
-    std::transform(Layer(m_Axes), Layer(m_Axes + 1), solution.targetPotential.begin(), std::negate<>{});
-    return solution;
+    LargeBuffer<Mass> masses(static_cast<std::size_t>(m_Axes) * m_Voxels, 0);
+    m_Network.ForEachArc(
+      [&](Site number, const ListedNetwork::Arc & arc) { masses[m_Places[arc.from]] += m_State.flow[number]; });
+    return { m_Problem, std::move(masses), context };
   }
 
 private:
-  [[nodiscard]] bool
-  HasSurplus() const
-  {
-    return !m_State.spare.empty();
-  }
+  static constexpr Site None = -1;
 
-  UnitCost *
-  Layer(std::ptrdiff_t layer)
+  Site
+  NodeAt(Site place)
   {
-    return m_State.potential.data() + layer * m_Voxels;
+    if (m_NodeAt[place] == None)
+    {
+      m_NodeAt[place] = static_cast<Site>(m_Places.size());
+      m_Places.push_back(place);
+      m_State.excess.push_back(0);
+      m_State.potential.push_back(m_Potentials.Layer(0)[place]);
+    }
+    return m_NodeAt[place];
   }
 
   void
   AddArcs(const std::vector<ListedNetwork::Arc> & arcs)
   {
+    m_Network.Grow(static_cast<Site>(m_Places.size()));
     m_Network.AddArcs(arcs);
     m_State.flow.resize(m_Network.NumberOfArcs());
   }
 
-  /** The source potential at a voxel of the next finer level, where costs are four times as high. */
-  [[nodiscard]] UnitCost
-  InterpolatePotential(const Coordinates & child) const
-  {
-    const Coordinates at = ParentOf(child);
-    const UnitCost *  here = &m_State.potential[m_Problem->VoxelAt(at)];
-    UnitCost          potential = 4 * *here;
-    for (int axis = 0; axis < m_Axes; ++axis)
-    {
-      const int  side = child[axis] % 2 == 0 ? -1 : 1;
-      const Site step = side * m_Problem->Strides()[axis];
-      if (at[axis] + side >= 0 && at[axis] + side < m_Problem->size[axis])
-      {
-        potential += here[step] - *here;
-      }
-      else if (m_Problem->size[axis] > 1)
-      {
-        potential += *here - here[-step];
-      }
-    }
-    return potential;
-  }
-
-  /** Gives the targets the lowest potentials that the sources with mass allow. It spoils the other layers. */
   void
-  DeriveTargetPotentials(const Context & context)
+  AddNearlyTightArcs(const Context & context)
   {
-    for (Site voxel = 0; voxel < m_Voxels; ++voxel)
-    {
-      Layer(0)[voxel] = m_Problem->source[voxel] > 0 ? -Layer(0)[voxel] : Absent;
-    }
-    for (int axis = 0; axis < m_Axes; ++axis)
-    {
-      LowerEnvelope(*m_Problem, axis, Layer(axis), Layer(axis + 1), m_Nearest.data());
-      context.Poll();
-    }
-    std::transform(Layer(m_Axes), Layer(m_Axes + 1), Layer(m_Axes), std::negate<>{});
-  }
+    const AxisCosts & weights = m_Problem.weights;
+    const ArcBundles  listed = m_Potentials.ListArcs(weights, m_IsUsed, context);
+    const auto        known = static_cast<Site>(m_Places.size());
 
-  /** Gives all other nodes the highest potentials that the targets with mass allow, over every arc, listed or not. */
-  void
-  DeriveOtherPotentials(const Context & context)
-  {
-    for (Site voxel = 0; voxel < m_Voxels; ++voxel)
-    {
-      Layer(m_Axes)[voxel] = m_Problem->target[voxel] > 0 ? Layer(m_Axes)[voxel] : Absent;
-    }
-    for (std::ptrdiff_t axis = m_Axes; axis-- > 0;)
-    {
-      LowerEnvelope(*m_Problem, axis, Layer(axis + 1), Layer(axis), &m_Nearest[axis * m_Voxels]);
-      context.Poll();
-    }
-  }
-
-  /** The arc from the node at `from` to coordinate `to` of the same line, in the next layer. */
-  [[nodiscard]] ListedNetwork::Arc
-  ArcAlong(int axis, const Coordinates & from, Site to) const
-  {
-    const Site node = axis * m_Voxels + m_Problem->VoxelAt(from);
-    const Site steps = to - from[axis];
-    return { node, node + m_Voxels + steps * m_Problem->Strides()[axis], m_Problem->weights[axis] * steps * steps };
-  }
-
-  /** Calls visit(axis, node, coordinates) for the nodes that arcs can leave: sources with mass, and so on. */
-  template <typename TVisitor>
-  void
-  ForEachTail(const TVisitor & visit) const
-  {
-    for (int axis = 0; axis < m_Axes; ++axis)
-    {
-      ForEachSite(m_Problem->size, [&](Site voxel, const Coordinates & at) {
-        const Site node = axis * m_Voxels + voxel;
-        if (IsPresent(m_State.potential[node]) && (axis > 0 || m_Problem->source[voxel] > 0))
-        {
-          visit(axis, node, at);
-        }
-      });
-    }
-  }
-
-  /** The arcs whose parents carry flow. Any way of sharing the coarse plan among the children runs on them. */
-  [[nodiscard]] std::vector<ListedNetwork::Arc>
-  ArcsUnder(const LayeredLevel & coarse) const
-  {
     std::vector<ListedNetwork::Arc> arcs;
-    const Coordinates               coarseStrides = coarse.m_Problem->Strides();
-    ForEachTail([&](int axis, Site, const Coordinates & at) {
-      const Site parent = axis * coarse.m_Voxels + coarse.m_Problem->VoxelAt(ParentOf(at));
-      coarse.m_Network.ForEachLink(parent, [&](Site head, Site coarseArc, UnitCost, int up) {
-        if (up < 0 || coarse.m_State.flow[coarseArc] == 0)
+    for (int axis = 0; axis < m_Axes; ++axis)
+    {
+      const Site stride = m_Problem.Strides()[axis];
+      for (const std::vector<LayerArc> & bundle : listed[axis])
+      {
+        for (const LayerArc & arc : bundle)
         {
-          return;
-        }
-        const Site first = 2 * (at[axis] / 2 + (head - parent - coarse.m_Voxels) / coarseStrides[axis]);
-        for (Site to = first; to < std::min(first + 2, m_Problem->size[axis]); ++to)
-        {
-          if (const auto arc = ArcAlong(axis, at, to); IsPresent(m_State.potential[arc.to]))
+          const Site tail = NodeAt(arc.tail);
+          const Site head = NodeAt(arc.head);
+          if (tail >= known || !m_Network.HasArc(tail, head))
           {
-            arcs.push_back(arc);
+            const Site steps = (arc.head - arc.tail - m_Voxels) / stride;
+            arcs.push_back({ tail, head, weights[axis] * steps * steps });
           }
         }
-      });
-    });
-    return arcs;
+        context.Poll();
+      }
+    }
+    AddArcs(arcs);
   }
 
-  /** New arcs with little slack. Along a line the best heads never go back, so a node's lie between its neighbours'. */
-  [[nodiscard]] std::vector<ListedNetwork::Arc>
-  NearlyTightArcs(const Context & context) const
+  /** Takes over the priced potentials, and gives up the flow that they do not allow. */
+  void
+  Reconcile()
   {
-    std::vector<ListedNetwork::Arc> arcs;
-    std::vector<bool>               isEntered(m_State.potential.size());
-    ForEachTail([&](int axis, Site node, const Coordinates & at) {
-      if (axis > 0 && !isEntered[node] && m_Network.Degree(node) == 0)
+    for (std::size_t node = 0; node < m_Places.size(); ++node)
+    {
+      m_State.potential[node] = m_Potentials.Layer(0)[m_Places[node]];
+    }
+    m_State.DropSlackFlow(m_Network);
+    m_State.UpdateUnused();
+  }
+
+  const TransportProblem &  m_Problem;
+  LayeredPotentials &       m_Potentials;
+  int                       m_Axes;
+  Site                      m_Voxels;
+  LargeBuffer<Site>         m_NodeAt; ///< Per place.
+  std::vector<std::uint8_t> m_IsUsed; ///< Per place.
+  std::vector<Site>         m_Places; ///< Per node.
+  ListedNetwork             m_Network{ 0 };
+  Pseudoflow                m_State;
+};
+
+/** Rounds source potentials that have `bits` more binary places than the costs. Rounding all at the same fraction
+ * makes most of the arcs that are nearly tight exactly so. */
+LayeredPotentials
+RoundPotentials(const TransportProblem & problem, const UnitCost * fine, int bits, const Context & context)
+{
+  const bool        hasSurplus = TotalMass(problem.source) > TotalMass(problem.target);
+  LayeredPotentials potentials(problem, problem.weights, problem.NumberOfAxes());
+  ForEachSite(problem.size, [&](Site voxel, const Coordinates & at) {
+    const UnitCost nearest = (fine[voxel] + (UnitCost{ 1 } << (bits - 1))) >> bits;
+    potentials.Layer(0)[voxel] = hasSurplus ? std::min<UnitCost>(nearest, 0) : AlignParity(problem, at, nearest);
+  });
+  potentials.DeriveTargets(context);
+  potentials.DeriveOthers(context);
+  return potentials;
+}
+
+struct Candidate
+{
+  LayeredFlow       flow;
+  LayeredPotentials potentials;
+  bool              isAccepted;
+};
+
+Candidate
+Anneal(const TransportProblem & problem, Tolerance & tolerance, const Context & context)
+{
+  // The blurred potentials get the binary places that the cost of crossing the grid leaves free.
+  double across = 0.0;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    across += static_cast<double>(problem.weights[axis]) * problem.size[axis] * problem.size[axis];
+  }
+  const int       bits = 50 - std::ilogb(across);
+  const AxisCosts weights{ problem.weights[0] << bits, problem.weights[1] << bits, problem.weights[2] << bits };
+  const int       axes = problem.NumberOfAxes();
+  Sinkhorn        blurred(problem, weights, axes, CoarseStart(problem, weights, axes, context));
+  const double    coldGap = ColdSlack * static_cast<double>(LeastWeight(problem.size, problem.weights)) *
+                         static_cast<double>(TotalMass(problem.target));
+  double temperature = FirstTemperature;
+  for (int step = 1, repeats = 0;; ++step)
+  {
+    while (!blurred.Relax(temperature, context) && repeats < MostRepeats)
+    {
+      ++repeats;
+    }
+    temperature = std::max(Cooling * temperature, LastTemperature);
+    tolerance.Stage(0.0, 0.5).ReportProgress(1.0 * step / CoolingSteps);
+    if (step == CoolingSteps || step == EarlyLook || !tolerance.IsZero())
+    {
+      Candidate    candidate{ LayeredFlow(problem, blurred.Throughput(context), context),
+                           RoundPotentials(problem, blurred.SourcePotentials(), bits, context),
+                           false };
+      const Bounds bounds = candidate.flow.BoundsFrom(candidate.potentials, context);
+      candidate.isAccepted = tolerance.Accepts(bounds);
+      if (step == CoolingSteps || candidate.isAccepted || bounds.gap < coldGap)
+      {
+        return candidate;
+      }
+    }
+  }
+}
+
+void
+Finish(const TransportProblem & problem, Candidate & best, Tolerance & tolerance, const Context & context)
+{
+  ExactStage exact(problem, best.potentials, best.flow);
+  while (!exact.IsOptimal())
+  {
+    exact.Improve(tolerance.Stage(0.5, 1.0));
+    if (!tolerance.IsZero())
+    {
+      Bounds       bounds = best.flow.BoundsFrom(best.potentials, context);
+      LayeredFlow  mended = exact.Flow(context);
+      const Bounds other = mended.BoundsFrom(best.potentials, context);
+      if (other.gap < bounds.gap)
+      {
+        best.flow = std::move(mended);
+        bounds = other;
+      }
+      if (tolerance.Accepts(bounds))
       {
         return;
       }
-      const Site stride = m_Problem->Strides()[axis];
-      const Site end = m_Problem->size[axis] - 1;
-      const Site first = at[axis] > 0 ? std::max(m_Nearest[node - stride] - 1, 0) : 0;
-      const Site last = at[axis] < end ? std::min(m_Nearest[node + stride] + 1, end) : end;
-      for (Site to = first; to <= last; ++to)
-      {
-        const auto     arc = ArcAlong(axis, at, to);
-        const UnitCost slack = arc.cost + m_State.potential[arc.to] - m_State.potential[node];
-        if (slack <= 2 * m_Problem->weights[axis] && !m_Network.HasArc(node, arc.to))
-        {
-          arcs.push_back(arc);
-          isEntered[arc.to] = true;
-        }
-      }
-      if (node % 65536 == 0)
-      {
-        context.Poll();
-      }
-    });
-    return arcs;
+    }
   }
+  best.flow = exact.Flow(context);
+}
 
-  const TransportProblem * m_Problem;
-  int                      m_Axes;
-  Site                     m_Voxels;
-  ListedNetwork            m_Network;
-  Pseudoflow               m_State;
-  std::vector<Site>        m_Nearest; ///< Per node, the coordinate of its tightest arc's head at the last pricing.
-};
+/** Normalises the source potentials, and gives the targets the best that those allow. */
+TransportSolution
+ExtractPotentials(const TransportProblem & problem, LayeredPotentials potentials, const Context & context)
+{
+  const int        axes = problem.NumberOfAxes();
+  const bool       hasSurplus = TotalMass(problem.source) > TotalMass(problem.target);
+  UnitCost * const sources = potentials.Layer(0);
+  const UnitCost   least = *std::min_element(sources, potentials.Layer(1));
+  std::for_each(sources, potentials.Layer(1), [=](UnitCost & potential) {
+    potential = hasSurplus ? std::min<UnitCost>(potential, 0) : potential - least;
+  });
+  TransportSolution solution;
+  solution.sourcePotential.assign(sources, potentials.Layer(1));
+  potentials.DeriveTargets(context);
+  solution.targetPotential.resize(problem.NumberOfVoxels());
+  std::transform(potentials.Layer(axes), potentials.Layer(axes + 1), solution.targetPotential.begin(), std::negate<>{});
+  return solution;
+}
 } // namespace
 
 TransportSolution
-SolveSquared(TransportProblem problem, const Context & context)
+SolveSquared(const TransportProblem & problem, double tolerance, const Context & context)
 {
-  const bool hasSurplus = TotalMass(problem.source) > TotalMass(problem.target);
-  const int  axes = problem.NumberOfAxes();
-  const auto levels = BuildPyramid(std::move(problem), AllHalvings);
-
-  LayeredLevel solved(levels.back(), axes, hasSurplus);
-  solved.StartWithOneVoxel();
-  solved.Solve(LevelStage(context, levels.size() - 1));
-  for (std::size_t level = levels.size() - 1; level-- > 0;)
+  Tolerance goal(tolerance, context.Stage(0.1, 1.0));
+  Candidate best = Anneal(problem, goal, context);
+  if (!best.isAccepted)
   {
-    LayeredLevel finer(levels[level], axes, hasSurplus);
-    finer.StartFrom(solved, context);
-    solved = std::move(finer);
-    solved.Solve(LevelStage(context, level));
+    Finish(problem, best, goal, context);
   }
-  return solved.ExtractSolution(context);
+  TransportSolution solution = ExtractPotentials(problem, std::move(best.potentials), context);
+  solution.plan = best.flow.Trace(context);
+  return solution;
 }
 } // namespace topoflow::detail::transport

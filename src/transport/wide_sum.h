@@ -27,6 +27,19 @@ public:
     }
   }
 
+  /** The other sum must not be the greater. */
+  void
+  Subtract(const WideSum & other)
+  {
+    std::uint64_t borrow = 0;
+    for (std::size_t place = 0; place < m_Digits.size(); ++place)
+    {
+      const std::uint64_t taken = other.m_Digits[place] + borrow;
+      borrow = m_Digits[place] < taken ? 1 : 0;
+      m_Digits[place] += borrow * Base - taken;
+    }
+  }
+
   [[nodiscard]] std::string
   ToDecimal() const
   {

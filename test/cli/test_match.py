@@ -31,7 +31,9 @@ def spot(shape, index, mass=1.0):
 
 def least_cost(source, target, metric, spacing=None):
     points = [np.argwhere(np.ones(image.shape))[:, ::-1] * (spacing or 1) for image in (source, target)]
-    costs = spatial.distance.cdist(*points, {"l1": "cityblock", "squared": "sqeuclidean"}[metric])
+    costs = spatial.distance.cdist(
+        *points, {"l1": "cityblock", "squared": "sqeuclidean", "euclidean": "euclidean"}[metric]
+    )
     sent = sparse.kron(sparse.eye(source.size), np.ones((1, target.size)))
     received = sparse.kron(np.ones((1, source.size)), sparse.eye(target.size))
     limits = np.concatenate([source.ravel(), target.ravel()])
@@ -60,7 +62,7 @@ def test_the_plan_of_images_that_differ_in_size_is_feasible_and_optimal(topoflow
     assert (sparse.coo_array((mass, (ty, tx)), target.shape).toarray() <= target).all()
 
 
-@pytest.mark.parametrize("metric", ["l1", "squared"])
+@pytest.mark.parametrize("metric", ["l1", "squared", "euclidean"])
 def test_volumes_of_fractions_and_uneven_spacing_give_images_that_add_up(topoflow, metric):
     spacing = (0.5, 1.25, 3.0)
     source, target = noise(3, (3, 4, 5)) / 7, noise(4, (3, 4, 5)) / 9
@@ -181,6 +183,7 @@ def test_the_preview_has_an_arrow_from_magenta_to_green(topoflow, shape):
         (spot((4, 4), (1, 1), 2.0**70), [], "2^53"),
         (np.ones((4, 4, 4)), [], "2D image with a 3D"),
         (np.ones((4, 4)), ["--levels", 2], "cycle-cancelling"),
+        (np.ones((4, 4)), ["--tolerance", -1], "--tolerance"),
         (np.ones((4, 4)), ["--time", 2], "0 to 1"),
         (np.ones((4, 4)), ["--displacement", "field.png"], "PNG"),
         (np.ones((70, 70)), ["--metric", "squared", "--method", "cycle-cancelling"], "limit"),

@@ -53,6 +53,7 @@ CASES = {
     "(?i)negative": lambda: match(ONES, -ONES),
     "target image has a non-finite": lambda: match(ONES, np.ma.masked_array(ONES, np.eye(4, 5))),
     "too heavy to match exactly": lambda: match(np.full((4, 5), 2**53 + 1), ONES),
+    "tolerance must be finite": lambda: match(ONES, ONES, tolerance=np.nan),
     "not 'l2'": lambda: match(ONES, ONES, metric="l2"),
     "rows of": lambda: max_flow([(0, 1)], 0, 1),
     "not -1": lambda: max_flow([(0, -1, 1)], 0, 1),

@@ -76,7 +76,13 @@ def test_the_brain_is_identical(contrast, run, head_file, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"metric": "squared", "normalize": True}, {"method": "cycle-cancelling", "levels": 1}]
+    "options",
+    [
+        {},
+        {"metric": "squared", "normalize": True, "tolerance": 0.05},
+        {"metric": "euclidean"},
+        {"method": "cycle-cancelling", "levels": 1},
+    ],
 )
 def test_the_matching_is_identical(options, run, oblique, tmp_path):
     source, target = map(oblique, np.random.default_rng(0).integers(0, 99, (2, 9, 12), dtype=np.uint8))
@@ -85,5 +91,9 @@ def test_the_matching_is_identical(options, run, oblique, tmp_path):
     written = sitk.GetArrayFromImage(sitk.ReadImage(tmp_path / "field.mha"))
     # The package's field has single precision, and the program's double.
     np.testing.assert_array_equal(sitk.GetArrayFromImage(matching.displacement), written.astype(np.float32))
-    assert (matching.cost, matching.mass) == (report["cost"], report["mass"])
+    assert (matching.cost, matching.mass, matching.lower_bound) == (
+        report["cost"],
+        report["mass"],
+        report["lower_bound"],
+    )
     assert list(matching.cancellations) == report.get("cancellations", [])

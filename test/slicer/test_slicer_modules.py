@@ -134,6 +134,9 @@ def test_matching_returns_a_grid_transform_that_carries_moving_onto_fixed(slicer
     assert moving.GetParentTransformNode() is transform
     assert float(node.GetParameterAsString("mass")) == pytest.approx(block.sum())
     assert float(node.GetParameterAsString("cost")) == pytest.approx(block.sum() * np.sum((after - before) ** 2))
+    cost, bound, tolerance = (float(node.GetParameterAsString(name)) for name in ("cost", "lower_bound", "tolerance"))
+    assert tolerance > 0
+    assert bound <= cost <= (1 + tolerance) * bound
 
 
 @pytest.mark.parametrize("extension", ["vtp", "stl", "ply"])

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "support/lemon_transport.h"
+#include "support/thread_context.h"
 #include "transport/solvers.h"
 
 #include <gtest/gtest.h>
@@ -8,12 +9,15 @@
 #include <cmath>
 #include <numeric>
 #include <random>
+#include <tuple>
 #include <utility>
 
 namespace
 {
 using namespace topoflow::detail::transport;
 using topoflow::detail::Context;
+
+constexpr std::array Metrics{ TransportMetric::L1, TransportMetric::Squared, TransportMetric::Euclidean };
 
 int
 Draw(std::mt19937 & random, int least, int most)
@@ -91,7 +95,7 @@ CostOf(const TransportProblem & problem, const TransportSolution & solution)
   return cost;
 }
 
-/** One image's part of the certificate: no voxel is overdrawn, and where mass is left the potential is zero. */
+/** One image's part of the certificate: no voxel is overdrawn, and a heavier image has no positive potential. */
 void
 CheckMarginal(const std::vector<Mass> & image, const std::vector<Mass> & moved, const std::vector<UnitCost> & potential)
 {
@@ -100,12 +104,12 @@ CheckMarginal(const std::vector<Mass> & image, const std::vector<Mass> & moved, 
   {
     ASSERT_LE(moved[voxel], image[voxel]);
     ASSERT_TRUE(!isHeavier || image[voxel] == 0 || potential[voxel] <= 0);
-    ASSERT_TRUE(moved[voxel] == image[voxel] || potential[voxel] == 0);
   }
 }
 
+/** The plan and the potentials are feasible, and the cost is within the tolerance of what the potentials add up to. */
 void
-CheckCertificate(const TransportProblem & problem, const TransportSolution & solution)
+CheckCertificate(const TransportProblem & problem, const TransportSolution & solution, double tolerance = 0.0)
 {
   const auto slack = [&](Site from, Site to) {
     return problem.CostBetween(from, to) - solution.sourcePotential[from] - solution.targetPotential[to];
@@ -117,7 +121,6 @@ CheckCertificate(const TransportProblem & problem, const TransportSolution & sol
   {
     ASSERT_GT(shipment.mass, 0);
     ASSERT_LT(previous, std::make_pair(shipment.source, shipment.target));
-    ASSERT_EQ(slack(shipment.source, shipment.target), 0);
     previous = { shipment.source, shipment.target };
     sent[shipment.source] += shipment.mass;
     received[shipment.target] += shipment.mass;
@@ -138,7 +141,8 @@ CheckCertificate(const TransportProblem & problem, const TransportSolution & sol
     }
   }
   ASSERT_EQ(leastSlack, 0);
-  ASSERT_EQ(dual, CostOf(problem, solution));
+  ASSERT_LE(dual, CostOf(problem, solution));
+  ASSERT_LE(CostOf(problem, solution) - dual, tolerance * dual);
 }
 
 void
@@ -189,6 +193,15 @@ TEST(Transport, BothMethodsProveTheirSquaredPlansOptimalAndAgreeWithLemon)
   }
 }
 
+TEST(Transport, BothMethodsProveTheirEuclideanPlansOptimalAndAgreeWithLemon)
+{
+  for (unsigned int seed = 0; seed < 200 && !HasFailure(); ++seed)
+  {
+    SCOPED_TRACE(seed);
+    CheckBothMethods(RandomProblem(seed, TransportMetric::Euclidean, 12), seed % 5);
+  }
+}
+
 TEST(Transport, BothMethodsSolveAnyCost)
 {
   for (unsigned int seed = 0; seed < 300 && !HasFailure(); ++seed)
@@ -203,8 +216,48 @@ TEST(Transport, PrimalDualProvesLargerPlansOptimal)
   for (unsigned int seed = 0; seed < 60 && !HasFailure(); ++seed)
   {
     SCOPED_TRACE(seed);
-    const auto problem = RandomProblem(seed, seed % 5 < 2 ? TransportMetric::L1 : TransportMetric::Squared, 36);
+    const auto problem = RandomProblem(seed, Metrics[seed / 6 % 3], 36);
     CheckCertificate(problem, SolveByPrimalDual(problem, {}));
+  }
+}
+
+TEST(Transport, AToleranceStopsEveryMetricEarlyWithAFeasiblePlanAndATrueBound)
+{
+  for (const auto metric : Metrics)
+  {
+    int earlyStops = 0;
+    for (unsigned int seed = 0; seed < 90 && !HasFailure(); ++seed)
+    {
+      SCOPED_TRACE(testing::Message() << "metric " << static_cast<int>(metric) << ", seed " << seed);
+      const auto   problem = RandomProblem(seed, metric, 20);
+      const double tolerance = std::array{ 1e-4, 0.005, 0.02, 0.2, 5.0 }[seed % 5];
+      const auto   solution = SolveByPrimalDual(problem, {}, tolerance);
+      CheckCertificate(problem, solution, tolerance);
+      const Mass optimum = CostOf(problem, SolveByPrimalDual(problem, {}));
+      ASSERT_LE(CostOf(problem, solution) - optimum, tolerance * optimum);
+      earlyStops += CostOf(problem, solution) > optimum;
+    }
+    EXPECT_GE(earlyStops, 5);
+  }
+}
+
+TEST(Transport, ResultsDoNotDependOnTheThreads)
+{
+  // Just large enough for each solver to share its work.
+  for (const auto & [metric, side, tolerance] : { std::tuple{ TransportMetric::L1, 184, 0.02 },
+                                                  std::tuple{ TransportMetric::Squared, 136, 0.02 },
+                                                  std::tuple{ TransportMetric::Euclidean, 32, 0.0 } })
+  {
+    TransportProblem problem = Hills(side);
+    problem.metric = metric;
+    std::shuffle(problem.source.begin(), problem.source.end(), std::mt19937(1));
+    const auto alone = SolveByPrimalDual(problem, {}, tolerance);
+    const auto shared = SolveByPrimalDual(problem, topoflow::test::MakeThreadContext(3), tolerance);
+    const auto isSame = [](const Shipment & a, const Shipment & b) {
+      return std::tie(a.source, a.target, a.mass) == std::tie(b.source, b.target, b.mass);
+    };
+    EXPECT_TRUE(std::equal(alone.plan.begin(), alone.plan.end(), shared.plan.begin(), shared.plan.end(), isSame));
+    EXPECT_EQ(alone.sourcePotential, shared.sourcePotential);
   }
 }
 
@@ -241,7 +294,7 @@ TEST(Transport, EverySolverReportsProgressAndCanBeStopped)
   Context::Backend backend;
   backend.progress = [&](double fraction) { progress = fraction; };
   backend.throwIfCancelled = [&] { return progress > 0.1 ? throw Stopped{} : void(); };
-  for (const auto metric : { TransportMetric::L1, TransportMetric::Squared })
+  for (const auto metric : Metrics)
   {
     TransportProblem problem = Hills(16);
     problem.metric = metric;
@@ -265,6 +318,10 @@ TEST(Transport, MalformedAndOversizedProblemsAreRefused)
     },
     [](TransportProblem & problem) { problem.weights[0] = 0; },
     [](TransportProblem & problem) { problem.weights[0] = MaximumUnitCost; },
+    [](TransportProblem & problem) {
+      problem.metric = TransportMetric::Euclidean;
+      problem.weights[0] = MaximumEuclideanCost;
+    },
     [](TransportProblem & problem) { problem.customCost = [](Site, Site) { return -1; }; },
     [](TransportProblem & problem) { (problem = Hills(65)).customCost = [](Site, Site) { return 1; }; },
   };

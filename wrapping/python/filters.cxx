@@ -229,8 +229,13 @@ RunMatching(const Call & call)
   filter->SetSourceImage(ViewInput<Image>(call, "image"));
   filter->SetTargetImage(ViewInput<Image>(call, "target"));
   Apply(call, "levels", *filter, &Filter::SetNumberOfLevels);
+  Apply(call, "tolerance", *filter, &Filter::SetTolerance);
   Apply(call, "normalize", *filter, &Filter::SetNormalize);
-  Apply(call, "metric", *filter, &Filter::SetMetric, { { "l1", Metric::L1 }, { "squared", Metric::Squared } });
+  Apply(call,
+        "metric",
+        *filter,
+        &Filter::SetMetric,
+        { { "l1", Metric::L1 }, { "squared", Metric::Squared }, { "euclidean", Metric::Euclidean } });
   Apply(call,
         "method",
         *filter,
@@ -242,6 +247,8 @@ RunMatching(const Call & call)
                    { "mass", filter->GetTotalMass() },
                    { "exact_cost", filter->GetExactTotalCost() },
                    { "exact_mass", filter->GetExactTotalMass() },
+                   { "lower_bound", filter->GetLowerBound() },
+                   { "exact_lower_bound", filter->GetExactLowerBound() },
                    { "cost_error_bound", filter->GetCostErrorBound() },
                    { "channel_costs", filter->GetChannelCosts() },
                    { "channel_masses", filter->GetChannelMasses() },

@@ -20,9 +20,10 @@ struct MatchingRequest
 
   TransportMetric                   metric = TransportMetric::L1;
   std::function<double(Site, Site)> customCost; ///< Replaces the metric when set. Only one thread calls it.
-  bool                              normalize = false;
-  bool                              cancelCycles = false;
-  unsigned int                      halvings = 0; ///< For cycle cancelling.
+  double       tolerance = 0.0;                 ///< The cost may exceed the lower bound by this share of the bound.
+  bool         normalize = false;
+  bool         cancelCycles = false;
+  unsigned int halvings = 0; ///< For cycle cancelling.
 };
 
 struct ChannelMatching
@@ -38,7 +39,9 @@ struct ChannelMatching
 
   double cost = 0.0;
   double mass = 0.0;
-  /** Rounding of masses and costs puts `cost` no farther than this from the optimum. */
+  /** What the potentials add up to. It is the cost, unless a tolerance let the solver stop early. */
+  double lowerBound = 0.0;
+  /** That gap, and the rounding of masses and costs, put `cost` no farther than this from the optimum. */
   double costErrorBound = 0.0;
 };
 
@@ -49,11 +52,13 @@ struct ImageMatching
   /** Sums over the channels. */
   double cost = 0.0;
   double mass = 0.0;
+  double lowerBound = 0.0;
   double costErrorBound = 0.0;
 
   /** The same sums in decimal, without rounding, if all masses and costs are whole numbers. Otherwise empty. */
   std::string exactCost;
   std::string exactMass;
+  std::string exactLowerBound;
 
   /** Per level, coarsest first, summed over the channels. */
   std::vector<std::uint64_t> cancellations;

@@ -26,6 +26,7 @@ using Coordinates = std::array<Site, 3>;
 /** Limits that keep every flow and potential within 64 bits, and every node and arc number within 32. */
 constexpr Mass     MaximumTotalMass = Mass{ 1 } << 60;
 constexpr UnitCost MaximumUnitCost = UnitCost{ 1 } << 48;
+constexpr UnitCost MaximumEuclideanCost = UnitCost{ 1 } << 37;
 constexpr Site     MaximumTransportVoxels = Site{ 1 } << 25;
 
 /** The most pairs of a source voxel and a target voxel, both with mass, that a dense graph may have. */
@@ -33,8 +34,9 @@ constexpr std::int64_t MaximumDensePairs = std::int64_t{ 1 } << 24;
 
 enum class TransportMetric : std::uint8_t
 {
-  L1,     ///< The sum over the axes of weight * |offset|.
-  Squared ///< The sum over the axes of weight * offset^2.
+  L1,       ///< The sum over the axes of weight * |offset|.
+  Squared,  ///< The sum over the axes of weight * offset^2.
+  Euclidean ///< The root of the sum of (weight * offset)^2, rounded up.
 };
 
 /** The cost of moving one unit from a source voxel to a target voxel, within [0, MaximumUnitCost]. */
@@ -83,6 +85,10 @@ struct TransportProblem
 
   [[nodiscard]] UnitCost
   CostBetween(Site from, Site to) const;
+
+  /** By the metric. */
+  [[nodiscard]] UnitCost
+  CostBetween(const Coordinates & start, const Coordinates & end) const;
 };
 
 struct Shipment
@@ -92,11 +98,12 @@ struct Shipment
   Mass mass;
 };
 
-/** An optimal plan with its certificate.
+/** A plan with its certificate.
  *
  * sourcePotential[i] + targetPotential[j] <= cost(i, j) wherever both voxels have mass, with equality on the plan.
  * When the totals differ, the heavier image's potentials are at most zero, and zero wherever mass is left over.
- * So the potentials, weighted by the masses, add up to the plan's cost. */
+ * So the potentials, weighted by the masses, add up to the plan's cost. A solver that stops within a tolerance keeps
+ * only the inequalities, and the sum is then a lower bound on the cost of any plan. */
 struct TransportSolution
 {
   /** Sorted by source and then target, with each pair once and every mass positive. */

@@ -1,4 +1,4 @@
-"""Exact image matching by minimum-cost flow."""
+"""Image matching by minimum-cost flow."""
 
 from __future__ import annotations
 
@@ -30,9 +30,9 @@ class Matching:
     Vectors are in physical units: in physical space for images, and along the array's own axes for arrays.
 
     Attributes:
-        cost: The least total cost. It is an exact int if all masses and distances are whole numbers.
+        cost: The total cost of the plan. It is an exact int if all masses and distances are whole numbers.
         mass: The mass moved, likewise.
-        cost_error_bound: How far rounding of other values can have taken the cost from the optimum.
+        cost_error_bound: How far the tolerance, and rounding of other values, can have taken the cost from the optimum.
         channel_costs: The cost of each channel.
         channel_masses: The mass moved in each channel.
         plan: Every move, those of mass that stays put included.
@@ -41,10 +41,11 @@ class Matching:
         unmatched_source: The mass of the source that found no partner.
         unmatched_target: That of the target.
         transport_cost: The cost of moving each voxel of the source.
-        source_potential: With `target_potential`, the dual solution of each channel, which proves the plan optimal.
+        source_potential: With `target_potential`, the dual solution of each channel, which proves the lower bound.
         target_potential: See `source_potential`.
         in_between: An image on the source's grid for each of the `times` asked for.
         cancellations: For cycle cancelling, the cycles cancelled at each level, coarsest first.
+        lower_bound: What the potentials add up to, which no plan can beat. Without a tolerance it is the cost.
     """
 
     cost: int | float
@@ -62,13 +63,15 @@ class Matching:
     target_potential: Any
     in_between: tuple[Any, ...]
     cancellations: tuple[int, ...]
+    lower_bound: int | float = 0
 
 
 def match(
     source: Any,
     target: Any,
     *,
-    metric: Literal["l1", "squared"] = "l1",
+    metric: Literal["l1", "squared", "euclidean"] = "l1",
+    tolerance: float = 0.0,
     method: Literal["auto", "cycle-cancelling"] = "auto",
     levels: int | None = None,
     normalize: bool = False,
@@ -83,7 +86,10 @@ def match(
     Args:
         source: A 2D or 3D image, with no negative value. Channels are matched one by one.
         target: The same. It may differ in size and in total, and as much mass moves as the lighter image has.
-        metric: The cost of moving a unit: the sum of the distances along the axes, or the squared distance.
+        metric: The cost of moving a unit: the sum of the distances along the axes, the squared distance, or the
+            straight distance.
+        tolerance: Stop once the cost is at most ``1 + tolerance`` times the lower bound. The default is exact, which
+            can take many minutes for a volume of real size; 0.02 takes seconds.
         method: Both give the least cost, and "auto" is faster.
         levels: How many times cycle cancelling halves the images first.
         normalize: Scale each channel of the target to the source's total.
@@ -106,6 +112,7 @@ def match(
     }
     settings = {
         "metric": metric,
+        "tolerance": tolerance,
         "method": method,
         "levels": levels,
         "normalize": normalize,
@@ -130,6 +137,7 @@ def match(
         target_potential=there.wrap(np.concatenate(results["target_potentials"], axis=-1)),
         in_between=_gather_in_between(results["in_between"], results["source_start"], here),
         cancellations=tuple(results["cancellations"]),
+        lower_bound=int(results["exact_lower_bound"]) if results["exact_lower_bound"] else results["lower_bound"],
     )
 
 
