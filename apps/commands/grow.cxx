@@ -67,7 +67,7 @@ RunGrow(const GrowOptions & options, Run & run)
   {
     WriteSurface(options.surface, labels, 0, run);
   }
-  run.Summarize(ReportTopology(labels, 0, run));
+  run.Summarize("the labels together have " + ReportTopology(labels, 0, run));
 }
 
 } // namespace

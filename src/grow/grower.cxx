@@ -24,16 +24,6 @@ constexpr float AppearanceWeight = 0.1F;
 constexpr double BorderWeight = 1.5;
 /** How far the highest cost lies above the weight of a voxel's edges. */
 constexpr double Headroom = 10.0;
-
-const Channels &
-CheckSize(const Channels & image)
-{
-  if (image.grid.GetNumberOfVoxels() > std::numeric_limits<std::uint32_t>::max())
-  {
-    throw std::invalid_argument("Growing takes fewer than 2^32 voxels.");
-  }
-  return image;
-}
 } // namespace
 
 class Grower::Implementation
@@ -41,7 +31,7 @@ class Grower::Implementation
 public:
   Implementation(const Channels & image, const AxisDirections & directions, const Context & context)
     : m_StoredGrid(image.grid)
-    , m_Terrain(NormalizedImage(CheckSize(image), directions, context), image, context)
+    , m_Terrain(NormalizedImage(image, directions, context), image, context)
     , m_Appearance(m_Terrain, context)
     , m_Nearest(m_Terrain)
     , m_Rivals(image.grid.GetNumberOfVoxels())
@@ -272,8 +262,13 @@ private:
 };
 
 Grower::Grower(const Channels & image, const AxisDirections & directions, const Context & context)
-  : m_Implementation(std::make_unique<Implementation>(image, directions, context))
-{}
+{
+  if (image.grid.GetNumberOfVoxels() > std::numeric_limits<std::uint32_t>::max())
+  {
+    throw std::invalid_argument("Growing takes fewer than 2^32 voxels.");
+  }
+  m_Implementation = std::make_unique<Implementation>(image, directions, context);
+}
 
 Grower::~Grower() = default;
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "grow/sure_labels.h"
 
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 
@@ -36,8 +37,8 @@ FindBoxes(const PottsEnergy & energy, const Context & context)
       for (std::size_t x = 0; x < grid.size[0]; start[0] = static_cast<std::ptrdiff_t>(x))
       {
         const Place place = GetCheapest(row[x]);
-        while (++x < grid.size[0] && GetCheapest(row[x]) == place)
-        {}
+        const auto  differs = [place](const Rivals & rivals) { return GetCheapest(rivals) != place; };
+        x = std::find_if(row + x, row + grid.size[0], differs) - row;
         found[place] = Enclose(found[place], streaming::GetRun(start, x - start[0]));
       }
     }
