@@ -40,6 +40,31 @@ def test_chunks_give_exactly_the_labels_of_the_whole(seed, clouds):
     np.testing.assert_array_equal(chunked.compute(), topoflow.graph_cut(cost, **options))
 
 
+@pytest.mark.parametrize(
+    ("shape", "chunks"),
+    [((70, 90), (40, 32)), ((1, 50, 40), (1, 16, 20)), ((50, 1, 40), (16, 1, 20)), ((60, 1), (9, 1))],
+)
+def test_tasks_that_widen_their_padding_and_flat_volumes_give_the_labels_of_the_whole(shape, chunks, clouds, tmp_path):
+    cost = clouds(shape, 5, sigma=1)
+    options = {"boundary_weight": 1.5, "spacing": (1.3, 0.8, 1.0)[: len(shape)]}
+    expected = topoflow.graph_cut(cost, **options)
+    for output in (None, tmp_path / "labels.zarr"):
+        chunked = topoflow.dask.graph_cut(da.from_array(cost, chunks), padding=1, output=output, **options)
+        np.testing.assert_array_equal(chunked, expected)
+
+
+def test_a_round_computes_each_chunk_once(clouds):
+    computed, fractions = [], []
+
+    def count(block, block_id=None):
+        computed.append((len(fractions), block_id))
+        return block
+
+    cost = da.from_array(clouds((60, 60)), 20).map_blocks(count, meta=np.empty((0, 0)))
+    topoflow.dask.graph_cut(cost, progress=fractions.append)
+    assert len(set(computed)) == len(computed) >= 9
+
+
 @pytest.fixture
 def far_reaching():
     """The one end decides a strip that has no preference of its own."""

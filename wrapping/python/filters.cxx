@@ -12,6 +12,7 @@
 #include "itkMinCostFlowMatchingFilter.h"
 #include "itkNucleusSeedImageFilter.h"
 #include "itkOutputWindow.h"
+#include "problems/chunk_cut.h"
 
 #include <new>
 
@@ -85,6 +86,56 @@ RunGraphCut(const Call & call)
   auto filter = Filter::New();
   filter->SetInput(ViewInput<FloatImage<VDimension>>(call, "image"));
   filter->SetPreserveTopology(call.images.count("initial") > 0);
+  Apply(call, "boundary_weight", *filter, &Filter::SetBoundaryWeight);
+  return RunCut(*filter, call);
+}
+
+/** Takes its input for a piece of a larger image, and outputs 2 where that piece does not decide the cut. */
+template <unsigned int VDimension>
+class ChunkFilter : public itk::TopologyPreservingGraphCutFilter<FloatImage<VDimension>, LabelImage<VDimension>>
+{
+public:
+  using Superclass = itk::TopologyPreservingGraphCutFilter<FloatImage<VDimension>, LabelImage<VDimension>>;
+  using Pointer = itk::SmartPointer<ChunkFilter>;
+  itkFactorylessNewMacro(ChunkFilter);
+
+  detail::Surroundings surroundings;
+
+protected:
+  /** The pipeline asks for this before the data. */
+  void
+  StateCosts(detail::CutProblem & problem) override
+  {
+    Superclass::StateCosts(problem);
+    m_Problem.grid = problem.grid;
+    m_Problem.neighborhood = problem.neighborhood;
+    m_Problem.boundaryWeight = problem.boundaryWeight;
+  }
+
+  void
+  GenerateData() override
+  {
+    itk::detail::RunWithSolverContext(*this, [this](const detail::Context & context) {
+      itk::detail::GraphCutImages<FloatImage<VDimension>, LabelImage<VDimension>> images(*this);
+      BoundChunk(m_Problem, surroundings, images, images, context);
+    });
+  }
+
+private:
+  detail::CutProblem m_Problem;
+};
+
+template <unsigned int VDimension>
+Results
+RunChunkBounds(const Call & call)
+{
+  using Filter = ChunkFilter<VDimension>;
+
+  auto         filter = Filter::New();
+  const auto & goesOn = std::get<std::vector<double>>(call.settings.at("goes_on"));
+  filter->surroundings = { { goesOn.begin(), goesOn.end() }, std::get<double>(call.settings.at("largest_factor")) };
+  filter->SetInput(ViewInput<FloatImage<VDimension>>(call, "image"));
+  filter->SetPreserveTopology(false);
   Apply(call, "boundary_weight", *filter, &Filter::SetBoundaryWeight);
   return RunCut(*filter, call);
 }
@@ -286,6 +337,7 @@ Dispatch(const std::string & function, const Call & call)
 {
   static const std::map<std::string, Results (*)(const Call &)> runners{
     { "betti_numbers", CountBettiNumbers<VDimension> },
+    { "bound_chunk", RunChunkBounds<VDimension> },
     { "chan_vese", RunChanVese<VDimension> },
     { "grow", RunGrow },
     { "grow_energy", SpellOutGrowEnergy },

@@ -139,12 +139,12 @@ def graph_cut(
     return Cut(labels, results["energy"], results["lower_bound"]) if full_output else labels
 
 
-def cut_tile(arrays: dict[str, NDArray[Any]], settings: dict[str, Any]) -> NDArray[np.uint16]:
-    """The unconstrained :func:`graph_cut`, on one thread and without warnings."""
+def bound_chunk(arrays: dict[str, NDArray[Any]], settings: dict[str, Any]) -> NDArray[Any]:
+    """What a piece of an image proves of the unconstrained :func:`graph_cut`: 0, 1, or 2 for undecided."""
     companions, settings = dict(arrays), dict(settings, threads=1)
     frame = open_frame(companions.pop("cost"), "cost", settings.pop("spacing"))
     rasters = {"image": as_scalars(frame.raster, "cost")} | _read_companions(frame, **companions)
-    return np.asarray(frame.wrap(run_filter("graph_cut", rasters, settings)["labels"]))
+    return np.asarray(frame.wrap(run_filter("bound_chunk", rasters, settings)["labels"]))
 
 
 def chan_vese(

@@ -1,18 +1,19 @@
 """The exact graph cut of a Dask or Zarr array, chunk by chunk. It needs ``pip install "topoflow[dask]"``.
 
-Minimum cuts are monotone in their boundary values. So each chunk is padded and solved twice, with its rim bound to the
-background and then to the foreground. The whole image's labels lie between the two, and are known wherever they
-agree. A chunk on which they differ is solved again with twice the padding.
+Each chunk is one task, which decides what its padding allows. The spots that are left go into further rounds, with
+ever more padding.
 """
 
 from __future__ import annotations
 
 import itertools
-import math
+import operator
 import os
+import uuid
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,54 +21,18 @@ import dask
 import dask.array as da
 import numpy as np
 import zarr
+from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
+from topoflow._chunks import Box, Solved, Task, count_voxels, enclose, pad
 from topoflow._image import is_path
 from topoflow._images import Spacing
 from topoflow._ome_zarr import OmeImage, create_zarr, read_ome_zarr, write_ome_zarr
-from topoflow._segmentation import cut_tile
 
 __all__ = ["OmeImage", "graph_cut", "read_ome_zarr", "write_ome_zarr"]
 
-_Box = tuple[slice, ...]
 _Place = tuple[int, ...]
-
-# No edge is longer than 2, so the outermost layer of the rim has no edge to a free voxel.
-_RIM = 3
-
-
-@dataclass(frozen=True)
-class _Tile:
-    """A chunk within its padding."""
-
-    chunk: _Box
-    padded: _Box
-    interior: _Box  # all but the rim, counted from the corner of `padded`
-
-    @staticmethod
-    def surround(chunk: _Box, padding: int, shape: tuple[int, ...]) -> _Tile:
-        reach = padding + _RIM
-        padded = tuple(
-            slice(max(s.start - reach, 0), min(s.stop + reach, size)) for s, size in zip(chunk, shape, strict=True)
-        )
-        interior = tuple(
-            slice(_RIM if s.start > 0 else 0, -_RIM if s.stop < size else None)
-            for s, size in zip(padded, shape, strict=True)
-        )
-        return _Tile(chunk, padded, interior)
-
-    @property
-    def core(self) -> _Box:
-        return tuple(
-            slice(s.start - outer.start, s.stop - outer.start) for s, outer in zip(self.chunk, self.padded, strict=True)
-        )
-
-
-@dataclass(frozen=True)
-class _Problem:
-    images: dict[str, da.Array]
-    settings: dict[str, Any]
-    largest_factor: float
+_Results = dict[_Place, tuple[da.Array, int]]  # for each chunk, a round and the number of its task in it
 
 
 def graph_cut(
@@ -129,15 +94,16 @@ def graph_cut(
         background_seeds=background_seeds,
         mask=mask,
     )
-    settings = {"boundary_weight": boundary_weight, "neighborhood": neighborhood, "spacing": spacing}
+    settings: dict[str, Any] = {"boundary_weight": boundary_weight, "neighborhood": neighborhood, "spacing": spacing}
     factors = images.get("boundary_weight_image")
-    problem = _Problem(images, settings, 0.0 if factors is None else float(factors.max()))
+    # The largest factor sets the rounding to integers, which must be that of the whole image.
+    settings["largest_factor"] = 0.0 if factors is None else float(np.float32(factors.max().compute()))
     cost = images["cost"]
     if output is None:
-        blocks = _solve_chunks(problem, None, padding, max_tile_voxels, progress)
-        return _assemble(blocks, cost.chunks)
+        results = _solve_chunks(images, settings, None, padding, max_tile_voxels, progress)
+        return _assemble(results, cost.chunks)
     with create_zarr(Path(output), cost, np.uint8, place) as store:
-        _solve_chunks(problem, store, padding, max_tile_voxels, progress)
+        _solve_chunks(images, settings, store, padding, max_tile_voxels, progress)
     return da.from_zarr(os.fspath(Path(output, "" if place is None else "0")))
 
 
@@ -150,7 +116,7 @@ def _open_images(**given: Any) -> dict[str, da.Array]:
         if image.shape != shape:
             raise ValueError(f"{name} has the shape {image.shape}, and cost has the shape {shape}")
     chunk_size = images["cost"].chunksize
-    return {name: image.rechunk(chunk_size) for name, image in images.items()}
+    return {name: dask.optimize(image.rechunk(chunk_size))[0] for name, image in images.items()}
 
 
 def _as_dask(image: Any) -> da.Array:
@@ -160,83 +126,106 @@ def _as_dask(image: Any) -> da.Array:
 
 
 def _solve_chunks(
-    problem: _Problem, store: Any, padding: int, max_tile_voxels: int, progress: Callable[[float], object] | None
-) -> dict[_Place, Any]:
-    """Widen the padding round by round. Returns each chunk's finished task, which holds its labels unless stored."""
-    cost = problem.images["cost"]
-    pending = dict(
-        zip(itertools.product(*map(range, cost.numblocks)), da.core.slices_from_chunks(cost.chunks), strict=True)
-    )
-    solved: dict[_Place, Any] = {}
+    images: dict[str, da.Array],
+    settings: dict[str, Any],
+    store: Any,
+    padding: int,
+    max_tile_voxels: int,
+    progress: Callable[[float], object] | None,
+) -> _Results:
+    """Widen the padding round by round. A chunk's last result holds its labels, unless they are stored."""
+    cost = images["cost"]
+    places = itertools.product(*map(range, cost.numblocks))
+    chunks: dict[_Place, Box] = dict(zip(places, da.core.slices_from_chunks(cost.chunks), strict=True))
+    pending: dict[_Place, tuple[Box, ...]] = {place: (chunk,) for place, chunk in chunks.items()}
+    latest: _Results = {}
     missing_values = 0
     while pending:
-        tiles = {place: _Tile.surround(chunk, padding, cost.shape) for place, chunk in pending.items()}
-        for tile in tiles.values():
-            _check_size(tile, padding, max_tile_voxels)
-        tasks = dask.persist(*(_make_task(problem, tile, store) for tile in tiles.values()))
-        counts = dask.compute(*(task[1] for task in tasks))
-        for place, task, count in zip(tiles, tasks, counts, strict=True):
-            if count is not None:
-                solved[place] = task[0]
-                missing_values += count
-                del pending[place]
+        last_padding = _choose_last_padding(pending, padding, cost, max_tile_voxels)
+        tasks = {
+            place: Task(chunks[place], spots, padding, last_padding, cost.shape, settings, store)
+            for place, spots in pending.items()
+        }
+        results = _make_round(tasks, images, latest).persist(optimize_graph=False)
+        outcomes = results.map_blocks(_take_outcome, meta=np.empty(0, object)).compute()
+        latest |= {place: (results, index) for index, place in enumerate(tasks)}
+        missing_values += sum(outcome.missing_values for outcome in outcomes)
+        pending = {place: outcome.spots for place, outcome in zip(tasks, outcomes, strict=True) if outcome.spots}
         if progress is not None:
-            progress(len(solved) / cost.npartitions)
-        padding *= 2
+            progress(1 - len(pending) / len(chunks))
+        padding = 2 * last_padding
     if missing_values > 0:
         warnings.warn(f"{missing_values} voxels of the cost are NaN, and count as background", stacklevel=3)
-    return solved
+    return latest
 
 
-def _check_size(tile: _Tile, padding: int, max_tile_voxels: int) -> None:
-    voxels = math.prod(s.stop - s.start for s in tile.padded)
-    if voxels > max_tile_voxels:
+def _choose_last_padding(pending: dict[_Place, tuple[Box, ...]], padding: int, cost: da.Array, limit: int) -> int:
+    """A task gets the voxels to widen its padding by itself, since another round reads its chunks again."""
+    boxes = [enclose(spots) for spots in pending.values()]
+
+    def find_largest(width: int) -> Box:
+        return max((pad(box, width, cost.shape) for box in boxes), key=count_voxels)
+
+    largest = find_largest(padding)
+    if count_voxels(largest) > limit:
         raise MemoryError(
-            f"the chunk at {tuple(s.start for s in tile.chunk)} needs a padding of {padding} or more, which makes "
-            f"{voxels} voxels; raise max_tile_voxels from {max_tile_voxels}, or use smaller chunks or a lower "
-            "boundary_weight"
+            f"the labels near {tuple((s.start + s.stop) // 2 for s in largest)} need a padding of {padding} or more, "
+            f"which makes {count_voxels(largest)} voxels; raise max_tile_voxels from {limit}, or use smaller chunks "
+            "or a lower boundary_weight"
         )
+    widest = min([4 * padding] + [sizes[0] // 4 for sizes in cost.chunks if len(sizes) > 1])
+    while 2 * padding <= widest and count_voxels(find_largest(2 * padding)) <= limit:
+        padding *= 2
+    return padding
 
 
-def _make_task(problem: _Problem, tile: _Tile, store: Any) -> Any:
-    images = {name: image[tile.padded] for name, image in problem.images.items()}
-    geometry = dask.delayed(tile, traverse=False)
-    return dask.delayed(_solve_tile)(images, geometry, problem.settings, problem.largest_factor, store)
+def _make_round(tasks: dict[_Place, Task], images: dict[str, da.Array], latest: _Results) -> da.Array:
+    """An array whose blocks are the tasks' results.
+
+    The graph is written out, because Dask's own slicing would read a chunk once for each padded box that touches it.
+    Here it is read once, and cut up where it lies, so that only the padding travels.
+    """
+    name = f"graph-cut-{uuid.uuid4().hex}"
+    graph: dict[Any, Any] = {}
+    for index, (place, task) in enumerate(tasks.items()):
+        parts = _split_by_chunks(task.region, images["cost"].chunksize)
+        pieces: list[list[Any]] = []
+        for image in images.values():
+            pieces.append([(f"piece-{name}", index, len(pieces), *block) for block, _, _ in parts])
+            for key, (block, _, inside) in zip(pieces[-1], parts, strict=True):
+                graph[key] = (partial(_cut_out, inside), (image.name, *block))
+        run = partial(task.run, list(images), [box for _, box, _ in parts])
+        graph[name, index] = (run, pieces, (latest[place][0].name, latest[place][1]) if place in latest else None)
+    sources = {array.name: array for array in (*images.values(), *(results for results, _ in latest.values()))}
+    layers = HighLevelGraph.from_collections(name, graph, list(sources.values()))
+    needed = layers.cull({(name, index) for index in range(len(tasks))})
+    return da.Array(needed, name, ((1,) * len(tasks),), meta=np.empty(0, object))
 
 
-def _solve_tile(
-    images: dict[str, NDArray[Any]], tile: _Tile, settings: dict[str, Any], largest_factor: float, store: Any
-) -> tuple[NDArray[np.uint8] | None, int | None]:
-    """The labels of the chunk unless they are stored, and its count of NaN. Both are None if it is not decided."""
-    rim = np.ones(images["cost"].shape, dtype=bool)
-    rim[tile.interior] = False
-    if "boundary_weight_image" in images and rim.any():
-        # The largest factor sets the rounding to integers, which must be that of the whole image. A corner of the rim
-        # can carry it, since its edges join bound voxels only.
-        factors = images["boundary_weight_image"].astype(np.float32)
-        factors[(0,) * rim.ndim if rim.flat[0] else (-1,) * rim.ndim] = largest_factor
-        images = {**images, "boundary_weight_image": factors}
-
-    def is_set(name: str, default: bool) -> NDArray[np.bool_]:
-        return np.nan_to_num(images[name]) != 0 if name in images else np.full(rim.shape, default)
-
-    foreground, background = is_set("foreground_seeds", False), is_set("background_seeds", False)
-    free_rim = rim & ~foreground & ~background & is_set("mask", True)
-    least = cut_tile({**images, "background_seeds": background | free_rim}, settings)[tile.core]
-    if free_rim.any():
-        most = cut_tile({**images, "foreground_seeds": foreground | free_rim}, settings)[tile.core]
-        if not np.array_equal(least, most):
-            return None, None
-    labels = least.astype(np.uint8)
-    missing_values = int(np.isnan(images["cost"][tile.core]).sum())
-    if store is None:
-        return labels, missing_values
-    store[tile.chunk] = labels
-    return None, missing_values
+def _split_by_chunks(box: Box, chunk_size: tuple[int, ...]) -> list[tuple[_Place, Box, Box]]:
+    """For each chunk that the box touches: its place, and the part in it, in the image and in the chunk."""
+    along = []
+    for side, size in zip(box, chunk_size, strict=True):
+        starts = range(side.start // size * size, side.stop, size)
+        ends = [(start, max(side.start, start), min(side.stop, start + size)) for start in starts]
+        along.append([(start // size, slice(a, b), slice(a - start, b - start)) for start, a, b in ends])
+    return [(place, part, inside) for place, part, inside in (zip(*p, strict=True) for p in itertools.product(*along))]
 
 
-def _assemble(blocks: dict[_Place, Any], chunks: tuple[tuple[int, ...], ...]) -> da.Array:
-    grid = np.empty(tuple(map(len, chunks)), dtype=object)
-    for place, block in blocks.items():
-        grid[place] = da.from_delayed(block, [sizes[i] for sizes, i in zip(chunks, place, strict=True)], dtype=np.uint8)
-    return da.block(grid.tolist())
+def _cut_out(box: Box, block: NDArray[Any]) -> NDArray[Any]:
+    return block[box]
+
+
+def _take_outcome(solved: Solved) -> NDArray[Any]:
+    outcome = np.empty(1, object)
+    outcome[0] = solved[1]
+    return outcome
+
+
+def _assemble(latest: _Results, chunks: tuple[tuple[int, ...], ...]) -> da.Array:
+    name = f"labels-{uuid.uuid4().hex}"
+    graph: dict[Any, Any] = {
+        (name, *place): (operator.getitem, (results.name, index), 0) for place, (results, index) in latest.items()
+    }
+    rounds = {results.name: results for results, _ in latest.values()}
+    return da.Array(HighLevelGraph.from_collections(name, graph, list(rounds.values())), name, chunks, dtype=np.uint8)
