@@ -35,19 +35,20 @@ struct Birth
 class Tide
 {
 public:
-  Tide(Shape & shape, bool phase, std::size_t index, const Context & context)
+  Tide(Shape & shape, bool phase, std::size_t index, bool ignoresBans, const Context & context)
     : m_Shape(shape)
     , m_Phase(phase)
     , m_Index(index)
   {
     BitVolume wanted = shape.GetPhase(!phase);
     wanted.ForEach([&](Site site) {
-      if (shape.GetToggleCost(site) >= ForbiddenCost)
+      if (shape.GetToggleCost(site) >= ForbiddenCost && !ignoresBans)
       {
+        m_MetBans = true;
         wanted.Erase(site);
       }
     });
-    m_Depths = MeasureDepths(shape, shape.GetVoxels(), wanted, !phase);
+    m_Depths = MeasureDepths(shape, shape.GetVoxels(), wanted, !phase, ignoresBans);
     DepthMap shallowness;
     shallowness.resize(m_Depths.map.size());
     wanted.ForEach([&](Site site) { shallowness[site] = static_cast<Depth>(m_Depths.deepest - m_Depths.map[site]); });
@@ -102,13 +103,26 @@ public:
     return std::nullopt;
   }
 
-  void
+  [[nodiscard]] bool
+  MetBans() const
+  {
+    return m_MetBans;
+  }
+
+  /** Fails if that needs a forbidden change. */
+  bool
   Make(const Birth & birth, const Context & context)
   {
     const BitVolume before = m_Shape.GetVoxels();
     ToggleUpTo(birth);
     BitVolume wanted = (m_Shape.GetVoxels() ^ before) & (m_Shape.GetVoxels() ^ m_Shape.GetGoal());
     FloodSimply(m_Shape, m_Shape.GetVoxels(), wanted, !m_Phase, m_Depths.map, context);
+    if (m_Shape.HasForbiddenDefects())
+    {
+      m_Shape.GetVoxels() = before;
+      return false;
+    }
+    return true;
   }
 
 private:
@@ -125,6 +139,7 @@ private:
   Shape &            m_Shape;
   bool               m_Phase;
   std::size_t        m_Index;
+  bool               m_MetBans = false;
   Depths             m_Depths;
   std::vector<Site>  m_Taken;
   std::vector<Birth> m_Births;
@@ -277,7 +292,12 @@ CompleteFeature(Shape & shape, std::size_t index, double rivalRadius, const Cont
     {
       continue;
     }
-    const std::optional<Birth> birth = tides.emplace_back(shape, phase, index, context).FindBest(least);
+    std::optional<Birth> birth = tides.emplace_back(shape, phase, index, false, context).FindBest(least);
+    if (!birth && tides.back().MetBans() && shape.GetMeans() != (phase ? RepairMeans::Cut : RepairMeans::Fill))
+    {
+      // A hole that holds a stroke or a finished label never fills up, unless the flood may pass over those.
+      birth = tides.emplace_back(shape, phase, index, true, context).FindBest(least);
+    }
     if (birth && shape.IsDefect(birth->site))
     {
       strongestOwn = std::max(strongestOwn, birth->persistence);
@@ -293,8 +313,7 @@ CompleteFeature(Shape & shape, std::size_t index, double rivalRadius, const Cont
   {
     return false;
   }
-  tides[bestTide].Make(*best, context);
-  return true;
+  return tides[bestTide].Make(*best, context);
 }
 
 } // namespace topoflow::detail

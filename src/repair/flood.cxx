@@ -15,7 +15,7 @@ constexpr int   FarDepth = std::numeric_limits<Depth>::max() / 8;
 } // namespace
 
 Depths
-MeasureDepths(const Shape & shape, const BitVolume & voxels, const BitVolume & region, bool phase)
+MeasureDepths(const Shape & shape, const BitVolume & voxels, const BitVolume & region, bool phase, bool ignoresBans)
 {
   const Lattice & lattice = shape.GetLattice();
   const Pattern   faces = shape.GetNeighborhood() & FacePattern;
@@ -32,8 +32,12 @@ MeasureDepths(const Shape & shape, const BitVolume & voxels, const BitVolume & r
   std::vector<Site>  bound;
   std::vector<Depth> tolls;
   region.ForEach([&](Site site) {
-    const float cost = shape.GetGoal().Contains(site) != phase ? 0.0F : isOneWay ? 1.0F : shape.GetCost(site);
-    if (cost >= ForbiddenCost)
+    float cost = shape.GetGoal().Contains(site) != phase ? 0.0F : isOneWay ? 1.0F : shape.GetCost(site);
+    if (cost >= ForbiddenCost && ignoresBans)
+    {
+      cost = 1.0F;
+    }
+    else if (cost >= ForbiddenCost)
     {
       bound.push_back(site);
     }

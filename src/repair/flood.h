@@ -25,9 +25,14 @@ struct Depths
   double perVoxel = 0.0;
 };
 
-/** The depths of a `region` of `voxels` that has the given phase. Voxels that must keep it are the deepest. */
+/** The depths of a `region` of `voxels` that has the given phase. Voxels that must keep it are the deepest, unless
+ * `ignoresBans`. */
 Depths
-MeasureDepths(const Shape & shape, const BitVolume & voxels, const BitVolume & region, bool phase);
+MeasureDepths(const Shape &     shape,
+              const BitVolume & voxels,
+              const BitVolume & region,
+              bool              phase,
+              bool              ignoresBans = false);
 
 /** A flood jumps about, and would spend half its time waiting for the depths of a voxel's neighbours. */
 inline void

@@ -156,7 +156,6 @@ def test_a_grower_gives_what_a_fresh_start_gives_and_leaves_earlier_results_alon
     np.testing.assert_array_equal(first, copy)
 
 
-@pytest.mark.filterwarnings("ignore:.*place of that is a guess")
 def test_betti_numbers_close_a_broken_shell_at_its_gap():
     image, strokes, truth = scene()
     image[28:32, :16], strokes[25:35, :16] = 110, 0

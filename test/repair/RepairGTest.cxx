@@ -175,6 +175,17 @@ TEST(Repair, ClosesTheGapOfARingEvenIfPinholesCouldServe)
   }
 }
 
+TEST(Repair, ClosesAGapThoughTheHoleHoldsAVoxelThatMayNotChange)
+{
+  LabelImage image = MakeShell(2, 9.5, 13.5);
+  image.Paint({ 17, 0, 0 }, { 19, 18, 0 }, 0);
+  RepairProblem problem = Ask(image, { "1,1" });
+  problem.changeCost = [](std::size_t voxel, Label) { return voxel == 18 * 37 + 18 ? Infinity : 1.0F; };
+  std::size_t warnings = 0;
+  EXPECT_EQ(Repair(image, problem, &warnings).CountDifferences(image), 3U);
+  EXPECT_EQ(warnings, 0U);
+}
+
 TEST(Repair, PlugsTheLeaksOfAShellEvenIfBubblesCouldServe)
 {
   for (const unsigned int dimension : { 2U, 3U })
