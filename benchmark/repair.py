@@ -86,8 +86,9 @@ def run_cat(mask: np.ndarray) -> str:
     mesh = vtkPolyData(points=vtkPoints(data=numpy_to_vtk(points, deep=True)), polys=cells)
     extent = [bound for size in mask.shape for bound in (0, size - 1)]
     stencil = vtkPolyDataToImageStencil(input_data=mesh, output_whole_extent=extent)
-    image = (stencil >> vtkImageStencilToImage(inside_value=1, outside_value=0))()
-    inside = vtk_to_numpy(image.GetPointData().GetScalars()).reshape(mask.shape, order="F")
+    voxels = vtkImageStencilToImage(input_connection=stencil.GetOutputPort(), inside_value=1, outside_value=0)
+    voxels.Update()
+    inside = vtk_to_numpy(voxels.GetOutput().GetPointData().GetScalars()).reshape(mask.shape, order="F")
     return f"{(inside != mask).sum():,} in {seconds:.1f} s, Euler number {len(points) - len(triangles) // 2}"
 
 

@@ -192,11 +192,12 @@ CarveFeature(Shape & shape, std::size_t index)
       fewestChanges = changes;
     }
   }
-  if (best)
+  if (!best)
   {
-    shape = *std::move(best);
+    return false;
   }
-  return best.has_value();
+  shape = *std::move(best);
+  return true;
 }
 
 } // namespace topoflow::detail

@@ -102,6 +102,7 @@ LabelLedger::PassOnCutVoxels()
   }
   const Grid &       grid = m_Orientation.GetStandardGrid();
   std::vector<Point> queue;
+  queue.reserve(m_Originals.size());
   for (const auto & entry : m_Originals)
   {
     queue.push_back(m_Orientation.ToStandardPoint(m_Problem.grid.ToPoint(entry.first)));
