@@ -272,7 +272,8 @@ ListFrames(const DataSet & root, PixelData data, std::vector<std::string> & warn
   }
   if (frames.size() > 1)
   {
-    if (root.GetItem(Tag::FrameGroups).GetItems(Tag::PositionGroup).empty())
+    const auto placesFrames = [&root](Tag tag) { return !root.GetItem(tag).GetItems(Tag::PositionGroup).empty(); };
+    if (groups.empty() || !(placesFrames(Tag::FrameGroups) || placesFrames(Tag::SharedGroups)))
     {
       PlaceAfterFirst(root, frames);
     }

@@ -122,7 +122,8 @@ SplitInTime(Frames frames)
   return { std::move(frames) };
 }
 
-/** Where some volumes lack frames, rank at a position says nothing, and a frame's traits must name its volume. */
+/** Where some volumes lack frames, rank at a position says nothing, and a frame's traits must name its volume.
+ * Returns nothing if they do not. */
 std::vector<Frames>
 SplitByTraits(const std::vector<Frames> & groups, std::size_t count)
 {
@@ -152,8 +153,7 @@ SplitByTraits(const std::vector<Frames> & groups, std::size_t count)
       named[name].push_back(frame);
       if (!here.insert(name).second || named.size() > count)
       {
-        throw BadInput("some of its positions have more images than others, as in a time series that lacks some, and "
-                       "nothing says which volume each belongs to");
+        return {};
       }
     }
   }
@@ -162,14 +162,37 @@ SplitByTraits(const std::vector<Frames> & groups, std::size_t count)
   return volumes;
 }
 
+/** A scan in several runs may repeat a slice where they join, which makes no second volume. */
 std::vector<Frames>
-SplitByRank(const std::vector<Frames> & groups)
+SplitUnevenly(const std::vector<Frames> & groups, std::size_t count, std::vector<std::string> & warnings)
+{
+  std::vector<Frames> volumes = SplitByTraits(groups, count);
+  const std::size_t   repeated =
+    std::count_if(groups.begin(), groups.end(), [](const Frames & group) { return group.size() > 1; });
+  const auto isComplete = [&groups](const Frames & volume) { return volume.size() == groups.size(); };
+  if (4 * repeated <= groups.size() && std::none_of(volumes.begin(), volumes.end(), isComplete))
+  {
+    volumes.assign(1, {});
+    std::transform(
+      groups.begin(), groups.end(), std::back_inserter(volumes[0]), [](const Frames & group) { return group[0]; });
+    warnings.push_back(Text(repeated, " of its positions have several images, of which the first was read"));
+  }
+  if (volumes.empty())
+  {
+    throw BadInput("some of its positions have more images than others, as in a time series that lacks some, and "
+                   "nothing says which volume each belongs to");
+  }
+  return volumes;
+}
+
+std::vector<Frames>
+SplitByRank(const std::vector<Frames> & groups, std::vector<std::string> & warnings)
 {
   const auto bySize = [](const Frames & a, const Frames & b) { return a.size() < b.size(); };
   const auto [fewest, most] = std::minmax_element(groups.begin(), groups.end(), bySize);
   if (fewest->size() != most->size())
   {
-    return SplitByTraits(groups, most->size());
+    return SplitUnevenly(groups, most->size(), warnings);
   }
   std::vector<Frames> volumes(most->size());
   for (const Frames & group : groups)
@@ -236,7 +259,7 @@ SortIntoVolumes(Frames frames, std::vector<std::string> & warnings)
     for (Frames & part : SplitInTime(std::move(frames)))
     {
       strays += DropStrays(part, withinRounding);
-      for (Frames & volume : SplitByRank(GroupByPosition(std::move(part))))
+      for (Frames & volume : SplitByRank(GroupByPosition(std::move(part)), warnings))
       {
         volumes.push_back(std::move(volume));
       }

@@ -302,7 +302,7 @@ ImageFile::Unpack(const std::string & output)
   }
   Verify();
   Block block(header, header.channels);
-  block.open = [scratch] { return scratch; };
+  block.open = [scratch]() -> std::shared_ptr<ByteSource> { return scratch; };
   m_Reader = OpenBlock(header, block);
   m_Volume = m_FirstChannel = 0;
 }

@@ -19,8 +19,7 @@ struct MaskRule
     {
       return 0;
     }
-    return object == 0 ? static_cast<Label>(std::abs(value) + 0.5)
-                       : (2 * value >= object ? object : 0); // NOLINT(bugprone-incorrect-roundings)
+    return object == 0 ? static_cast<Label>(std::rint(std::abs(value))) : (2 * value >= object ? object : 0);
   }
 
   Label object{ 0 }; // its value before it was blurred

@@ -178,6 +178,14 @@ def test_acquisitions_that_interleave_are_one_volume(topoflow):
     assert not assert_reads_as(topoflow, "scan", COST, VOLUME)["warnings"]
 
 
+def test_runs_that_share_a_slice_are_one_volume(topoflow):
+    paths = save_series("scan")
+    Path("scan/again").write_bytes(paths[6].read_bytes())
+    for path in [*paths[7:], "scan/again"]:
+        edit(path, AcquisitionNumber=2)
+    assert "the first was read" in assert_reads_as(topoflow, "scan", COST, VOLUME)["warnings"][0]
+
+
 def test_a_copy_of_a_file_is_read_once(topoflow):
     Path("scan/copy").write_bytes(save_series("scan")[3].read_bytes())
     assert "twice" in assert_reads_as(topoflow, "scan", COST, VOLUME)["warnings"][0]

@@ -86,6 +86,14 @@ def test_a_missing_frame_is_interpolated_within_its_own_volume(topoflow):
     )
 
 
+def test_frames_that_share_their_position_are_a_film(topoflow):
+    data = pydicom.dcmread(save_enhanced([(-COST[0], 0, 1), (COST[0], 0, 2)]))
+    for groups in data.PerFrameFunctionalGroupsSequence:
+        data.SharedFunctionalGroupsSequence[0].add(groups.pop("PlanePositionSequence"))
+    data.save_as("in.dcm")
+    assert_reads_as(topoflow, "in.dcm", COST[:1], AREA, "--volume", 1)
+
+
 def tile(slices, rows):
     padded = np.concatenate([slices, np.zeros((4 * rows - len(slices), *slices.shape[1:]))])
     return np.block([list(row) for row in padded.reshape(rows, 4, *slices.shape[1:])])

@@ -100,7 +100,7 @@ double
 GetWorstOverlap(const Labels & found, const Labels & truth)
 {
   double worst = 1.0;
-  for (int label = *std::max_element(truth.begin(), truth.end()); label > 0; --label)
+  for (Label label = *std::max_element(truth.begin(), truth.end()); label > 0; --label)
   {
     double both = 0.0;
     double either = 0.0;

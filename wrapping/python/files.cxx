@@ -214,7 +214,7 @@ public:
     const py::buffer_info buffer = voxels.request();
     OutputImage           image;
     image.geometry = ToGeometry(fields);
-    image.type = FindSampleType(buffer.itemsize, kind != 'u', kind == 'f').value();
+    image.type = FindSampleType(buffer.itemsize, kind != 'u', kind == 'f').value_or(SampleType::UInt8);
     image.channels = channels;
     image.isColor = channels == 3 && image.type == SampleType::UInt8;
     image.read = [&buffer, channels](std::size_t first, std::size_t /*count*/) {
