@@ -61,7 +61,7 @@ AppendBlocks(const Box & box, double largest, std::vector<Box> & blocks)
     blocks.push_back(box);
     return;
   }
-  for (const Box & half : Halve(box, 8))
+  for (const Box & half : Halve(box, 4))
   {
     AppendBlocks(half, largest, blocks);
   }
