@@ -189,6 +189,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--peers", nargs="+", choices=list(PEERS), default=list(PEERS))
     arguments = parser.parse_args()
+    arguments.program = arguments.program.absolute()
 
     cases = [case for case in find_cases(arguments.data) if re.search(arguments.only, case.name)]
     if not cases:

@@ -64,6 +64,14 @@ def test_a_cyst_or_tumour_that_touches_the_skull_is_kept(topoflow, colin27, smal
     assert below_its_surface.sum() > 400 and load("mask.nii")[below_its_surface].mean() > 0.95
 
 
+def test_the_mask_reaches_both_faces_of_a_slab(topoflow, colin27):
+    slab = np.s_[:, :, 70:111]
+    nibabel.save(nibabel.load(colin27 / "ch2.nii.gz").slicer[slab], "slab.nii")
+    assert topoflow.report("brain", "slab.nii", "mask.nii")["warnings"] == []
+    mask, reference = load("mask.nii"), load(colin27 / "ch2bet.nii.gz")[70:111] > 0
+    assert min(dice(mask[0], reference[0]), dice(mask[-1], reference[-1])) > 0.93
+
+
 def test_a_child_needs_no_flag_and_an_animal_its_volume(topoflow, small_head):
     topoflow("brain", save_nifti("head.nii", *small_head), "adult.nii")
     for flags in (["--spacing", 1.8], ["--spacing", 1, "--brain-volume", 70]):

@@ -73,7 +73,12 @@ Sight(const Field & head, const ScaleRange & range, const Context & context)
 
 /** Fits and bends the shape again, on intensities that the rough pose lets be read off the brain itself. */
 Location
-Refine(const Field & head, const Sighting & rough, double zoom, const ScaleRange & range, const Context & context)
+Refine(const Field &      head,
+       const Sighting &   rough,
+       double             zoom,
+       double             voxelVolume,
+       const ScaleRange & range,
+       const Context &    context)
 {
   const Field   flat = FlattenAround(head, rough.pose, context);
   const Cover   cover = SurveyCover(flat, rough.pose);
@@ -95,7 +100,7 @@ Refine(const Field & head, const Sighting & rough, double zoom, const ScaleRange
   Field       gain = EstimateGain(around, bent, context);
   Field       lowered = Map<Field>([=](float value) { return Lower(value, floor); }, Flatten(around, gain, context));
   return { zoom, std::move(lowered), std::move(gain), floor, std::move(edges),
-           pose, std::move(shape),   std::move(bent), cover, RecognizeContrast(texture, cover, isSmall) };
+           pose, std::move(shape),   std::move(bent), cover, RecognizeContrast(texture, cover, voxelVolume, isSmall) };
 }
 } // namespace
 
@@ -123,6 +128,6 @@ Locate(Field & scan, double zoom, ScaleRange range, const Context & context)
     }
     head = MakeWorkingImage(Reframe(scan, FrameHead(pose, scan.frame)), WorkingSpacing, context);
   }
-  return Refine(head, rough, zoom, range, context.Stage(0.75, 1.0));
+  return Refine(head, rough, zoom, scan.frame.GetVoxelVolume(), range, context.Stage(0.75, 1.0));
 }
 } // namespace itk::detail::brain

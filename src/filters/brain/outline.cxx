@@ -22,6 +22,8 @@ struct Recipe
   /** Tissue starts to cost this far inside the bone, and costs so much more for each millimetre outward. */
   float tollDepth;
   float toll;
+  /** What it earns for each millimetre inward, which keeps a brain stem that is dim beside bright fluid. */
+  float depthReward;
   /** How far the outline may reach into the fluid round the cortex. */
   float longestReach;
 };
@@ -34,13 +36,13 @@ ChooseRecipe(Contrast contrast)
   switch (contrast)
   {
     case Contrast::T1:
-      return { 3.0F, 0.63F, 2.0F, 0.03F, 7.0F };
+      return { 3.0F, 0.63F, 2.0F, 0.03F, 0.0F, 7.0F };
     case Contrast::FLAIR:
-      return { 2.5F, 0.7F, 4.0F, 0.06F, 1.0F };
+      return { 2.5F, 0.7F, 4.0F, 0.06F, 0.0F, 1.0F };
     case Contrast::EPI:
-      return { 2.5F, 0.4F, 2.0F, 0.06F, 1.0F };
+      return { 2.5F, 0.4F, 2.0F, 0.06F, 0.01F, 1.0F };
     default:
-      return { 1.0F, 0.7F, 4.0F, 0.06F, 1.0F };
+      return { 1.0F, 0.7F, 4.0F, 0.06F, 0.01F, 1.0F };
   }
 }
 
@@ -48,14 +50,11 @@ ChooseRecipe(Contrast contrast)
 Mask
 FindTissue(const Field & head, const Field & skullDistance, const Recipe & recipe, const Context & context)
 {
-  // For each millimetre inward, which keeps a dim brain stem.
-  constexpr float DepthReward = 0.01F;
-
   const Field cost = Map<Field>(
     [&](float value, float distance) {
       const float likeness = std::clamp(std::min(value - recipe.darkestTissue, BrightestTissue - value), -0.3F, 0.25F);
       const float excess = distance + recipe.tollDepth;
-      return (excess > 0.0F ? recipe.toll : DepthReward) * excess - likeness;
+      return (excess > 0.0F ? recipe.toll : recipe.depthReward) * excess - likeness;
     },
     head,
     skullDistance);

@@ -62,10 +62,14 @@ VerifyInput(const Grid & grid, const BrainSettings & settings)
 Field
 DrawGenerous(const Outline & outline, double margin, const Field & scan, const Context & context)
 {
-  const Mask  mask = Below(outline.generous, 0.0);
-  const Frame frame = FindBounds(mask).Padded(std::max(margin, 0.0) + 3 * WorkingSpacing).Within(scan.frame);
-  const Field distance = margin > 2 * WorkingSpacing ? SignedDistance(Reframe(mask, frame), context)
-                                                     : Reframe(outline.generous, frame, 1000.0F);
+  const Frame frame =
+    FindBounds(Below(outline.generous, 0.0)).Padded(std::max(margin, 0.0) + 3 * WorkingSpacing).Within(scan.frame);
+  Field distance = Resample(outline.generous, frame, context);
+  if (margin > 2 * WorkingSpacing)
+  {
+    // So wide a margin may reach beyond the frame in which the distance is known.
+    distance = SignedDistance(Below(distance, 0.0), context);
+  }
 
   // Distances to a staircase of voxels fall short of those to the smooth outline, by up to half a voxel.
   const double shift = margin - std::clamp(margin / 4, -1.0, 0.6);

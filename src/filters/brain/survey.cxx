@@ -112,14 +112,16 @@ SurveyTexture(const Field & flat, const Field & shape, const Context & context)
 }
 
 BrainExtractionEnums::Contrast
-RecognizeContrast(const Texture & texture, const Cover & cover, bool isSmall)
+RecognizeContrast(const Texture & texture, const Cover & cover, double voxelVolume, bool isSmall)
 {
   using Contrast = BrainExtractionEnums::Contrast;
   const auto & [brightDetail, darkDetail, above, below] = texture;
 
   // White matter is the most common and most even tissue, so the intensities trail off toward the grey matter's side.
   const bool isWhiteBrightest = below > std::min(1.35F * above, 0.25F);
-  if (cover.scalp < 0.42F && !cover.IsStripped() && !isWhiteBrightest)
+  // Fat suppression dims the scalp of a structural scan too, but less, and its voxels are small.
+  const bool isScalpDim = cover.scalp < (voxelVolume > 1.9 ? 0.42F : 0.2F) && !cover.IsStripped();
+  if (isScalpDim && below < 1.8F * above)
   {
     return Contrast::EPI;
   }

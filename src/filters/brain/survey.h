@@ -46,9 +46,9 @@ struct Texture
 Texture
 SurveyTexture(const Field & flat, const Field & shape, const Context & context);
 
-/** Tells the MRI contrasts apart. */
+/** Tells the MRI contrasts apart. The voxel's volume is in cubic millimetres. */
 BrainExtractionEnums::Contrast
-RecognizeContrast(const Texture & texture, const Cover & cover, bool isSmall);
+RecognizeContrast(const Texture & texture, const Cover & cover, double voxelVolume, bool isSmall);
 } // namespace itk::detail::brain
 
 #endif
