@@ -31,6 +31,12 @@ def find_seeds(
 
     Returns:
         Labels from 1, of the same kind and geometry as `image`.
+
+    Example:
+        >>> import numpy as np
+        >>> y, x = np.indices((30, 60))
+        >>> int(find_seeds(100.0 * (np.hypot(y - 15, x % 30 - 15) < 7)).max())
+        2
     """
     frame = open_frame(image, "image", spacing, channel_axis)
     results = _run_seed_filter(
