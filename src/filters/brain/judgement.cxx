@@ -87,19 +87,19 @@ QuoteVolume(double milliliters)
 }
 
 void
-JudgeOutline(const Inspection & inspection, double realScale, ExtractedBrain & result)
+JudgeOutline(const Inspection & inspection, double realScale, bool isAnimal, ExtractedBrain & result)
 {
-  // Healthy brains stray from the shape by up to this many millimetres.
-  constexpr double UsualMisfit = 5.0;
+  // Healthy brains stray from the shape, which is a human's, by up to this many millimetres.
+  const double usualMisfit = isAnimal ? 6.5 : 5.0;
 
-  const double merit = inspection.support - 0.035 * std::max(inspection.misfit - UsualMisfit, 0.0);
-  result.confidence = 1.0 / (1.0 + std::exp((0.61 - merit) / 0.05));
+  const double merit = inspection.support - 0.035 * std::max(inspection.misfit - usualMisfit, 0.0);
+  result.confidence = 1.0 / (1.0 + std::exp((0.63 - merit) / 0.05));
   if (result.confidence >= 0.5)
   {
     return;
   }
   std::string faults = Round(100 * inspection.unsupported) + "% of its outline follows no clear edge";
-  if (inspection.misfit > UsualMisfit + 2.0)
+  if (inspection.misfit > usualMisfit + 2.0)
   {
     faults += ", and in places it strays " + Round(std::ceil(inspection.misfit * realScale)) +
               " mm or more from the shape of a brain";
@@ -161,7 +161,10 @@ JudgeContrast(Contrast given, Contrast found)
 void
 Judge(const Location & location, const Outline & outline, const BrainSettings & settings, ExtractedBrain & result)
 {
-  JudgeOutline(Inspect(location, outline.generous, result.contrast), location.pose.GetScale() / location.zoom, result);
+  JudgeOutline(Inspect(location, outline.generous, result.contrast),
+               location.pose.GetScale() / location.zoom,
+               settings.expectedMilliliters > 0.0,
+               result);
   for (const std::string & doubt :
        { JudgeSize(location, outline, settings.expectedMilliliters, QuoteVolume(result.milliliters)),
          settings.contrast == Contrast::Auto ? "" : JudgeContrast(settings.contrast, location.contrast) })
