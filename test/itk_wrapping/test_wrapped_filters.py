@@ -103,7 +103,7 @@ def test_brain_extraction_equals_the_program_and_gives_a_ball(run, colin27):
 
 def test_the_brain_filter_gives_its_warnings_as_strings(colin27):
     head = sitk.BinShrink(sitk.ReadImage(colin27 / "ch2.nii.gz"), [4, 4, 4])
-    head.SetSpacing([2.2] * 3)
+    head.SetSpacing([1.8] * 3)
     brain = itk.BrainExtractionImageFilter.New(wrap(head))
     brain.Update()
     assert brain.GetVolumeInMilliliters() < 600 and isinstance(brain.GetWarnings()[0], str)
