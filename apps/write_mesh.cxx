@@ -70,7 +70,9 @@ WriteBinary(TWriter &           writer,
             std::uintmax_t (*getSize)(const std::string &, vtkPolyData &),
             Run & run)
 {
-  run.GetOutputs().WriteFile(path, [&](const std::string & temporaryPath) {
+  run.GetOutputs().WriteFile(path, [&](const std::string & stagedPath) {
+    // The PLY writer extends a name that does not end in lower-case ".ply".
+    const std::string temporaryPath = stagedPath + GetExtension(path);
     writer.SetInputData(&mesh);
     writer.SetFileTypeToBinary();
     writer.SetFileName(temporaryPath.c_str());
@@ -81,6 +83,7 @@ WriteBinary(TWriter &           writer,
     const auto      size = std::filesystem::file_size(temporaryPath, ignored);
     errno = reason;
     CheckWrite(size == getSize(temporaryPath, mesh));
+    std::filesystem::rename(temporaryPath, stagedPath);
   });
 }
 
