@@ -262,12 +262,12 @@ TEST(LocalMode, MakesTheForegroundSmallerAsItsWeightGrows)
 {
   const Field image = Smooth(Plane, Photograph(Plane, [](const Point & p) { return InDisc(p, 50, 40, 15); }), 3.0, {});
   LocalSettings settings = MakeSettings();
-  int           previous = std::numeric_limits<int>::max();
+  Label         previous = std::numeric_limits<Label>::max();
   for (const double weight : { 0.2, 1.0, 5.0 })
   {
     settings.foregroundWeight = weight;
     const Labels found = Segment(Plane, image, PlaceSeeds(Plane, { { 50, 40, 0 } }), settings);
-    const int    area = std::accumulate(found.begin(), found.end(), 0);
+    const Label  area = std::accumulate(found.begin(), found.end(), Label{ 0 });
     EXPECT_LT(area, previous);
     previous = area;
   }
