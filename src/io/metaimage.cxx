@@ -43,6 +43,9 @@ ReadText(const std::string & path)
   double dimension = 0;
   for (const std::string & line : text.lines)
   {
+    // MetaIO copies a field's name into a buffer of this size, unchecked.
+    constexpr std::size_t nameBuffer = 255;
+    RequireSound(std::min(line.find('='), line.size()) < nameBuffer);
     if (const auto value = GetField(line, "ndims"))
     {
       constexpr double most = 9;

@@ -201,3 +201,9 @@ def test_a_bmp_that_claims_more_rows_than_it_has_is_refused(refusal):
     content[22:26] = struct.pack("<i", 5000)
     Path("in.bmp").write_bytes(content)
     assert "truncated" in refusal("in.bmp")
+
+
+def test_a_metaimage_field_with_an_overlong_name_is_refused(topoflow):
+    fields = ["NDims = 2", "x" * 300 + " = 1", "DimSize = 2 2", "ElementType = MET_UCHAR", "ElementDataFile = LOCAL"]
+    (topoflow.folder / "long.mha").write_text("\n".join([*fields, "abcd"]))
+    assert "damaged" in topoflow.refuses("topology", "long.mha")
