@@ -101,7 +101,7 @@ JudgeOutline(const Inspection & inspection, double realScale, bool isAnimal, Ext
   std::string faults = Round(100 * inspection.unsupported) + "% of its outline follows no clear edge";
   if (inspection.misfit > usualMisfit + 2.0)
   {
-    faults += ", and in places it strays " + Round(std::ceil(inspection.misfit * realScale)) +
+    faults += ", and in places it strays " + Round(std::floor(inspection.misfit * realScale)) +
               " mm or more from the shape of a brain";
   }
   result.warnings.push_back("The mask, with a volume of " + QuoteVolume(result.milliliters) +
