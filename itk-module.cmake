@@ -20,4 +20,5 @@ itk_module(TopoFlow
   DESCRIPTION
     "Graph-cut segmentation with guaranteed topology, and exact image matching by minimum-cost flow."
   EXCLUDE_FROM_DEFAULT
+  ENABLE_SHARED
 )

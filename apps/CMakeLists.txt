@@ -1,10 +1,7 @@
-find_package(CLI11 REQUIRED)
-find_package(nlohmann_json 3 REQUIRED)
-
 # Everything but main, for the Slicer modules to link as well.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cxx)
 list(FILTER sources EXCLUDE REGEX "/apps/slicer/[^/]*$")
-list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.cxx" "${CMAKE_CURRENT_SOURCE_DIR}/write_mesh.cxx")
+list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.cxx")
 add_library(TopoFlowApp STATIC ${sources})
 target_include_directories(TopoFlowApp PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(TopoFlowApp
@@ -13,17 +10,11 @@ set_property(SOURCE command.cxx PROPERTY COMPILE_DEFINITIONS TOPOFLOW_VERSION="$
 # These are slow to optimise, and no voxel passes through their own code.
 set_property(SOURCE command.cxx filters.cxx json.cxx PROPERTY COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>")
 
-# The one file that sees VTK.
-add_library(TopoFlowMeshFiles OBJECT write_mesh.cxx)
-target_include_directories(TopoFlowMeshFiles PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(TopoFlowMeshFiles PRIVATE TopoFlowSolvers)
-target_link_libraries(TopoFlowApp PRIVATE TopoFlowMeshFiles)
-if(TopoFlow_USE_VTK)
-  find_package(VTK 9 REQUIRED COMPONENTS IOGeometry IOPLY IOXML)
-  target_link_libraries(TopoFlowMeshFiles PRIVATE TopoFlowVTKSurface VTK::IOGeometry VTK::IOPLY VTK::IOXML)
-  target_compile_definitions(TopoFlowMeshFiles PRIVATE TOPOFLOW_HAS_VTK)
-endif()
-
 add_executable(topoflow main.cxx)
 target_link_libraries(topoflow PRIVATE TopoFlowApp)
-install(TARGETS topoflow COMPONENT Runtime)
+if(SKBUILD)
+  set_target_properties(topoflow PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS topoflow DESTINATION topoflow/bin COMPONENT Python)
+elseif(NOT Slicer_FOUND)
+  install(TARGETS topoflow COMPONENT Runtime)
+endif()

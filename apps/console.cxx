@@ -2,15 +2,10 @@
 #include "console.h"
 
 #include "errors.h"
+#include "os/os.h"
 
 #include <algorithm>
 #include <cstdio>
-
-#ifdef _WIN32
-#  include <io.h>
-#else
-#  include <unistd.h>
-#endif
 
 namespace topoflow::app
 {
@@ -30,7 +25,7 @@ Print(const std::string & text)
 } // namespace
 
 Console::Console()
-  : m_IsTerminal(isatty(fileno(stderr)) != 0)
+  : m_IsTerminal(detail::os::IsStandardErrorATerminal())
 {}
 
 void

@@ -4,6 +4,8 @@
 
 #include "run.h"
 
+#include "itkTopoFlowCompatibility.h"
+
 #include <functional>
 #include <string>
 

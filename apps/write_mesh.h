@@ -2,7 +2,7 @@
 #ifndef topoflow_app_write_mesh_h
 #define topoflow_app_write_mesh_h
 
-#include "io/raster.h"
+#include "io/mesh_files.h"
 #include "run.h"
 
 #include <string>
@@ -11,7 +11,7 @@
 namespace topoflow::app
 {
 
-/** Call before the work starts. Throws BadInput unless this build can write a surface under that name. */
+/** Call before the work starts. Throws BadInput unless a surface can have that name. */
 void
 CheckSurfaceOutput(const std::string & path);
 
@@ -20,16 +20,7 @@ CheckSurfaceOutput(const std::string & path);
 void
 WriteSurface(const std::string & path, const Raster<Label> & labels, unsigned connectivity, Run & run);
 
-/** Mass that moves from one physical point to another. */
-struct Line
-{
-  Vector3  source;
-  Vector3  target;
-  double   mass;
-  unsigned channel;
-};
-
-/** Call before the work starts. Throws BadInput unless this build can write lines under that name. */
+/** Call before the work starts. Throws BadInput unless lines can have that name. */
 void
 CheckLinesOutput(const std::string & path);
 

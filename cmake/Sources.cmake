@@ -10,3 +10,6 @@ list(REMOVE_ITEM TopoFlow_SOLVER_TESTS ${TopoFlow_FILTER_TESTS} "")
 
 # Fused multiply-adds would round differently on each processor, and labels must not depend on that.
 set(TopoFlow_COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-ffp-contract=off;-fno-trapping-math;-fno-math-errno>")
+if(MSVC)
+  add_compile_options(/bigobj /permissive- /utf-8 /Zc:lambda)
+endif()

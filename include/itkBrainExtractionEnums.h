@@ -2,6 +2,8 @@
 #ifndef itkBrainExtractionEnums_h
 #define itkBrainExtractionEnums_h
 
+#include "itkTopoFlowCompatibility.h"
+
 #include <array>
 #include <cstdint>
 #include <ostream>

@@ -15,11 +15,11 @@ namespace itk::detail
 {
 
 /** The words by which the front ends take and give the contrasts. */
-const std::map<std::string, BrainExtractionEnums::Contrast> &
-GetContrastNames();
+TopoFlow_EXPORT const std::map<std::string, BrainExtractionEnums::Contrast> &
+                      GetContrastNames();
 
-std::string
-GetContrastName(BrainExtractionEnums::Contrast contrast);
+TopoFlow_EXPORT std::string
+                GetContrastName(BrainExtractionEnums::Contrast contrast);
 
 struct HeadScan
 {
@@ -48,7 +48,7 @@ struct ExtractedBrain
 };
 
 /** The work of BrainExtractionImageFilter, compiled once. Throws std::invalid_argument for bad input. */
-ExtractedBrain
+TopoFlow_EXPORT ExtractedBrain
 ExtractBrain(const HeadScan & scan, const BrainSettings & settings, const topoflow::detail::Context & context);
 
 } // namespace itk::detail

@@ -2,6 +2,8 @@
 #ifndef itkGraphCutEnums_h
 #define itkGraphCutEnums_h
 
+#include "itkTopoFlowCompatibility.h"
+
 #include <cstdint>
 #include <ostream>
 

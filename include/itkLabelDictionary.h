@@ -2,6 +2,7 @@
 #ifndef itkLabelDictionary_h
 #define itkLabelDictionary_h
 
+#include "itkTopoFlowCompatibility.h"
 #include "topoflow/grid.h"
 
 #include <algorithm>

@@ -2,6 +2,8 @@
 #ifndef itkTopologyRepairEnums_h
 #define itkTopologyRepairEnums_h
 
+#include "itkTopoFlowCompatibility.h"
+
 #include <cstdint>
 #include <ostream>
 

@@ -2,6 +2,7 @@
 #ifndef itkVoxelGeometry_h
 #define itkVoxelGeometry_h
 
+#include "itkTopoFlowCompatibility.h"
 #include "topoflow/grid.h"
 
 #include <array>
@@ -12,7 +13,7 @@ namespace itk::detail
 {
 
 /** Where the voxels of a whole 2D or 3D image lie in physical space, whatever its start index. */
-class VoxelGeometry
+class TopoFlow_EXPORT VoxelGeometry
 {
 public:
   template <typename TImage>

@@ -26,6 +26,8 @@ HEADER = """\
 #ifndef topoflow_brain_shape_table_h
 #define topoflow_brain_shape_table_h
 
+#include "itkTopoFlowCompatibility.h"
+
 #include <array>
 #include <cstddef>
 #include <cstdint>

@@ -2,6 +2,8 @@
 #ifndef topoflow_large_buffer_h
 #define topoflow_large_buffer_h
 
+#include "os/os.h"
+
 #include <cstddef>
 #include <memory>
 #include <new>
@@ -9,10 +11,38 @@
 
 namespace topoflow::detail
 {
-/** Asks the system to back fresh memory with huge pages, where it has them. Faulting a volume in by small pages takes
- * longer than an easy cut does. */
-void
-AdviseHugePages(void * memory, std::size_t bytes);
+/** Allocates whole huge pages, which pays for a buffer of only a few that is made and dropped again and again. */
+template <typename T>
+struct WholePageAllocator : std::allocator<T>
+{
+  template <typename U>
+  struct rebind
+  {
+    using other = WholePageAllocator<U>;
+  };
+
+  T *
+  allocate(std::size_t count)
+  {
+    if (count * sizeof(T) < HugePage)
+    {
+      return std::allocator<T>::allocate(count);
+    }
+    const std::size_t bytes = (count * sizeof(T) + HugePage - 1) / HugePage * HugePage;
+    void * const memory = ::operator new (bytes, std::align_val_t{ HugePage });
+    os::AdviseHugePages(memory, bytes);
+    return static_cast<T *>(memory);
+  }
+
+  void
+  deallocate(T * memory, std::size_t count)
+  {
+    count * sizeof(T) < HugePage ? std::allocator<T>::deallocate(memory, count)
+                                 : ::operator delete (memory, std::align_val_t{ HugePage });
+  }
+
+  static constexpr std::size_t HugePage = std::size_t{ 2 } << 20;
+};
 
 /** Allocates huge pages and leaves new elements uninitialised, so that the threads that fill them touch them first. */
 template <typename T>
@@ -29,7 +59,7 @@ struct LargeAllocator
   allocate(std::size_t count)
   {
     T * memory = std::allocator<T>().allocate(count);
-    AdviseHugePages(memory, count * sizeof(T));
+    os::AdviseHugePages(memory, count * sizeof(T));
     return memory;
   }
 

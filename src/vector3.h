@@ -26,13 +26,17 @@ Dot(const Vector3 & a, const Vector3 & b)
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+inline Vector3
+Cross(const Vector3 & a, const Vector3 & b)
+{
+  return { a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0] };
+}
+
 /** Points to the side from which a, b, c run counter-clockwise. Its length is twice the triangle's area. */
 inline Vector3
 TriangleNormal(const Vector3 & a, const Vector3 & b, const Vector3 & c)
 {
-  const Vector3 u = Difference(b, a);
-  const Vector3 v = Difference(c, a);
-  return { u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0] };
+  return Cross(Difference(b, a), Difference(c, a));
 }
 } // namespace topoflow::detail
 

@@ -1,13 +1,15 @@
 include_directories("${CMAKE_CURRENT_SOURCE_DIR}")
 find_package(Threads REQUIRED)
-find_library(TopoFlow_LEMON_LIBRARY lemon REQUIRED)
+include(../cmake/Oracles.cmake)
 
 if(itk-module)
   include(../cmake/Sources.cmake) # ITK adds this folder from outside the module's scope.
-  include_directories(../src)
   itk_module_test()
-  CreateGoogleTestDriver(TopoFlow "${TopoFlow-Test_LIBRARIES};${TopoFlow_LEMON_LIBRARY}"
-    "${TopoFlow_SOLVER_TESTS};${TopoFlow_FILTER_TESTS}")
+  # The filters' tests see the library as a user does.
+  CreateGoogleTestDriver(TopoFlow "${TopoFlow-Test_LIBRARIES}" "${TopoFlow_FILTER_TESTS}")
+  CreateGoogleTestDriver(TopoFlowSolvers "TopoFlowSolvers;TopoFlowOracles;Threads::Threads" "${TopoFlow_SOLVER_TESTS}")
+  target_include_directories(TopoFlowSolversGTestDriver PRIVATE $<TARGET_PROPERTY:TopoFlow,INCLUDE_DIRECTORIES>)
+  target_compile_definitions(TopoFlowSolversGTestDriver PRIVATE TopoFlow_EXPORTS)
   return()
 endif()
 
@@ -27,13 +29,16 @@ endfunction()
 
 add_custom_target(solver-tests)
 foreach(source IN LISTS TopoFlow_SOLVER_TESTS)
-  topoflow_add_test("${source}" solver -O1 TopoFlowSolvers ${TopoFlow_LEMON_LIBRARY})
+  topoflow_add_test("${source}" solver -O1 TopoFlowSolvers TopoFlowOracles)
 endforeach()
 
 add_custom_target(filter-tests)
 foreach(source IN LISTS TopoFlow_FILTER_TESTS)
   topoflow_add_test("${source}" filter -O0 TopoFlow)
 endforeach()
+if(TARGET TopoFlowFiles)
+  topoflow_add_test(io/OutputsTest.cxx filter -O0 TopoFlowFiles)
+endif()
 if(TARGET TopoFlow::VTK)
   topoflow_add_test(vtk/VtkPipelineTest.cxx filter -O0 TopoFlow::VTK)
   add_subdirectory(../examples/vtk vtk-example EXCLUDE_FROM_ALL) # For clang-tidy.

@@ -4,6 +4,7 @@
 #include "errors.h"
 #include "filters.h"
 #include "io/image_file.h"
+#include "io/segments.h"
 #include "io/write_image.h"
 #include "write_mesh.h"
 #include "itk_images.h"
@@ -96,9 +97,10 @@ RunBrain(const BrainOptions & options, Run & run)
   CheckImageOutput(options.stripped, file.GetGeometry(), strippedType);
   file.RequireMemoryPerVoxel(bytesPerVoxel);
 
-  Raster<float>       head = ReadScalars(file);
-  const Raster<Label> mask = ExtractBrain(options, head, run);
-  WriteLabels(options.mask, mask, run);
+  Raster<float>              head = ReadScalars(file);
+  const Raster<Label>        mask = ExtractBrain(options, head, run);
+  const std::vector<Segment> brain{ { "Brain", 0, 1, 1, { { "Color", "0.95 0.75 0.7" } } } };
+  WriteLabels(options.mask, mask, run, IsNamedAsSegmentation(options.mask) ? brain : std::vector<Segment>());
   WritePreview(options.preview, head, mask, run);
   if (!options.surface.empty())
   {

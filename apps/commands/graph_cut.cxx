@@ -4,6 +4,7 @@
 #include "commands/topology.h"
 #include "errors.h"
 #include "io/alignment.h"
+#include "io/segments.h"
 #include "io/write_image.h"
 #include "write_mesh.h"
 #include "preview.h"
@@ -49,7 +50,7 @@ std::string
 WriteFromMemory(const GraphCutOptions & options, const Raster<float> & input, const Raster<Label> & labels, Run & run)
 {
   std::string topology = ReportTopology(labels, options.connectivity, run);
-  WriteLabels(options.labels, labels, run);
+  WriteLabels(options.labels, labels, run, ReadSegments(options.initial, options.segment, run));
   WritePreview(options.preview, input, labels, run);
   if (!options.surface.empty())
   {

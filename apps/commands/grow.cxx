@@ -4,6 +4,7 @@
 #include "errors.h"
 #include "filters.h"
 #include "io/alignment.h"
+#include "io/segments.h"
 #include "io/write_image.h"
 #include "itk_images.h"
 #include "preview.h"
@@ -23,25 +24,37 @@ struct GrowOptions
   std::string              strokes;
   std::string              labels;
   std::string              segment;
-  std::optional<unsigned>  background;
+  std::string              background;
   std::optional<double>    smoothness;
   std::vector<std::string> betti;
   std::string              preview;
   std::string              surface;
 };
 
+/** Takes the background out of `segments`. */
 template <unsigned VDimension>
 Raster<Label>
-GrowIn(const GrowOptions & options, const Raster<float> & image, const Raster<Label> & strokes, Run & run)
+GrowIn(const GrowOptions &    options,
+       const Raster<float> &  image,
+       const Raster<Label> &  strokes,
+       std::vector<Segment> & segments,
+       Run &                  run)
 {
   using InputImage = itk::VectorImage<float, VDimension>;
   using LabelImage = itk::Image<Label, VDimension>;
   const auto filter = itk::SeededGraphCutFilter<InputImage, LabelImage>::New();
   filter->SetInput(ViewAsImage<InputImage>(image));
   filter->SetStrokeImage(ViewAsImage<LabelImage>(strokes));
-  filter->SetBackgroundLabel(options.background.value_or(0));
   filter->SetSmoothness(options.smoothness.value_or(filter->GetSmoothness()));
-  filter->SetBettiRequests(options.betti);
+  filter->SetBettiRequests(NumberBettiRequests(options.betti, segments));
+  if (!options.background.empty())
+  {
+    const Label background = FindLabel(segments, options.background);
+    filter->SetBackgroundLabel(background);
+    run.ReportSetting("background", background);
+    const auto isBackground = [background](const Segment & segment) { return segment.label == background; };
+    segments.erase(std::remove_if(segments.begin(), segments.end(), isBackground), segments.end());
+  }
   run.ReportSetting("smoothness", filter->GetSmoothness());
   Update(*filter, "Growing", run);
   run.Report("energy", filter->GetEnergy());
@@ -57,11 +70,13 @@ RunGrow(const GrowOptions & options, Run & run)
   const Geometry & geometry = file.GetGeometry();
   CheckImageOutput(options.labels, geometry);
   file.RequireMemoryPerVoxel(bytesPerVoxel + 5.0 * sizeof(float) * file.GetHeader().channels);
-  const Raster<Label> strokes = ReadMaskOnGrid(options.strokes, options.segment, geometry, run);
-  const Raster<float> image = file.Read<float>();
+  const Raster<Label>  strokes = ReadMaskOnGrid(options.strokes, options.segment, geometry, run);
+  std::vector<Segment> segments = ReadSegments(options.strokes, options.segment, run);
+  const Raster<float>  image = file.Read<float>();
 
-  const Raster<Label> labels = (geometry.GetDimension() == 2 ? GrowIn<2> : GrowIn<3>)(options, image, strokes, run);
-  WriteLabels(options.labels, labels, run);
+  const Raster<Label> labels =
+    (geometry.GetDimension() == 2 ? GrowIn<2> : GrowIn<3>)(options, image, strokes, segments, run);
+  WriteLabels(options.labels, labels, run, segments);
   WritePreview(options.preview, image, labels, run);
   if (!options.surface.empty())
   {
@@ -83,7 +98,8 @@ DeclareGrow(Command & command)
   command.AddInput("IMAGE", options.image, "A 2D or 3D image of one channel or several");
   command.AddInput("STROKES", options.strokes, "A label image or a 3D Slicer segmentation; 0 is unpainted");
   command.AddOutput("LABELS", options.labels, OutputKind::Image, "Output: a label for each voxel");
-  command.AddOption("--background", options.background, "Write the voxels of this label as 0");
+  command.AddOption(
+    "--background", options.background, "Write the voxels of this label, or of the segment of this name, as 0");
   command.AddOption("--smoothness", options.smoothness, "Price of border. Default: 1");
   command.AddRepeated(
     "--betti", options.betti, "[LABEL=]C,H,V", "The topology that labels must have, as for 'topoflow repair'");

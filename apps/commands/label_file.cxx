@@ -109,11 +109,12 @@ LabelFile::MeasureTopology(unsigned connectivity)
 }
 
 void
-LabelFile::Write(Run & run)
+LabelFile::Write(const std::vector<Segment> & segments, Run & run)
 {
   OutputImage image;
   image.geometry = m_Geometry;
   image.type = ChooseLabelType(m_Largest);
+  image.segments = segments;
   image.compress = false;
   std::vector<Label> labels;
   image.read = [&, bytes = std::vector<char>()](std::size_t first, std::size_t count) mutable {

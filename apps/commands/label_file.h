@@ -28,7 +28,7 @@ public:
 
   /** Writes the labels as one of the run's outputs. */
   void
-  Write(Run & run);
+  Write(const std::vector<Segment> & segments, Run & run);
 
 private:
   std::string m_Path;

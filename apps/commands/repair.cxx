@@ -4,6 +4,7 @@
 #include "errors.h"
 #include "filters.h"
 #include "io/labels.h"
+#include "io/segments.h"
 #include "io/write_image.h"
 #include "write_mesh.h"
 #include "itk_images.h"
@@ -133,8 +134,9 @@ Repair(const RepairOptions &                              options,
 }
 
 void
-RunRepair(const RepairOptions & options, Run & run)
+RunRepair(const RepairOptions & given, Run & run)
 {
+  RepairOptions options = given;
   if (options.probability && !options.segment.empty())
   {
     throw BadInput("--segment picks from a label map, and does not go with --probability");
@@ -143,6 +145,8 @@ RunRepair(const RepairOptions & options, Run & run)
   const Geometry & geometry = file.GetGeometry();
   CheckImageOutput(options.output, geometry);
   CheckImageOutput(options.changes, geometry);
+  const auto segments = options.probability ? std::vector<Segment>() : ChooseSegments(file, options.segment);
+  options.betti = NumberBettiRequests(options.betti, segments);
   constexpr double bytesPerVoxel = 8;
   const auto       classes = static_cast<double>(file.GetHeader().channels * file.GetHeader().volumes);
   file.RequireMemoryPerVoxel(bytesPerVoxel * (options.probability ? 1 + classes : 1));
@@ -163,7 +167,7 @@ RunRepair(const RepairOptions & options, Run & run)
     changes = (isFlat ? Repair<itk::Image<Label, 2>> : Repair<itk::Image<Label, 3>>)(options, labels, labels, run);
   }
 
-  WriteLabels(options.output, labels, run);
+  WriteLabels(options.output, labels, run, segments);
   if (!options.changes.empty())
   {
     WriteImage(options.changes, changes, SampleType::UInt8, run);

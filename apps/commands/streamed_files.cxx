@@ -4,6 +4,7 @@
 #include "errors.h"
 #include "io/alignment.h"
 #include "io/labels.h"
+#include "io/segments.h"
 #include "preview.h"
 
 #include <cmath>
@@ -174,7 +175,7 @@ StreamedFiles::GetLimitForFilter() const
 std::string
 StreamedFiles::Finish()
 {
-  labels.Write(m_Run);
+  labels.Write(ReadSegments(m_Options.initial, m_Options.segment, m_Run), m_Run);
   if (!m_Options.preview.empty())
   {
     WriteCoarsePreview();

@@ -4,6 +4,7 @@
 #include "command.h"
 #include "errors.h"
 #include "io/labels.h"
+#include "io/segments.h"
 #include "itk_images.h"
 
 #include "itkBettiNumbersImageCalculator.h"
@@ -88,12 +89,9 @@ RunTopology(const TopologyOptions & options, Run & run)
   file.RequireMemoryPerVoxel(bytesPerVoxel);
   const Raster<Label> labels = ReadLabels(file, options.segment, run);
   LabelNames          names;
-  for (const Segment & segment : file.GetHeader().segments)
+  for (const Segment & segment : ChooseSegments(file, options.segment))
   {
-    if (options.segment.empty() || options.segment == segment.name)
-    {
-      names[static_cast<Label>(segment.label)] = segment.name;
-    }
+    names[static_cast<Label>(segment.label)] = segment.name;
   }
 
   Topology topology;
@@ -137,6 +135,19 @@ ReportTopology(const Topology & topology, const Geometry & geometry, unsigned co
   Report(topology, {}, run);
   ReportConnectivity(connectivity, geometry, run);
   return Describe(topology.ofAll);
+}
+
+std::vector<std::string>
+NumberBettiRequests(std::vector<std::string> requests, const std::vector<Segment> & segments)
+{
+  for (std::string & request : requests)
+  {
+    if (const std::size_t equals = request.rfind('='); equals != std::string::npos && !segments.empty())
+    {
+      request.replace(0, equals, Text(FindLabel(segments, Trim(request.substr(0, equals)))));
+    }
+  }
+  return requests;
 }
 
 void

@@ -34,6 +34,10 @@ ReportTopology(const Raster<Label> & labels, unsigned connectivity, Run & run);
 std::string
 ReportTopology(const Topology & topology, const Geometry & geometry, unsigned connectivity, Run & run);
 
+/** The values of --betti, with a label's number wherever they name a segment. */
+std::vector<std::string>
+NumberBettiRequests(std::vector<std::string> requests, const std::vector<Segment> & segments);
+
 } // namespace topoflow::app
 
 #endif

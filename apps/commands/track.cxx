@@ -6,6 +6,7 @@
 #include "io/free_memory.h"
 #include "io/alignment.h"
 #include "io/frames.h"
+#include "io/segments.h"
 #include "io/write_image.h"
 #include "itk_images.h"
 #include "preview.h"
@@ -176,6 +177,7 @@ RunTrack(const TrackOptions & options, Run & run)
   const std::vector<std::string> labelPaths = ReserveLabelFiles(options, frames, run);
   const std::string              tablePath = ReserveInFolder("tracks.csv", options, run);
   Raster<Label>                  labels = ReadMaskOnGrid(options.initial, options.segment, geometry, run);
+  const std::vector<Segment>     segments = ReadSegments(options.initial, options.segment, run);
 
   const unsigned     coordinates = CountCoordinates(geometry);
   std::ostringstream table;
@@ -196,7 +198,7 @@ RunTrack(const TrackOptions & options, Run & run)
       throw BadInput(
         Text("frame ", frame, ", in ", Quoted(frames.GetPath(frame)), ": ", StripItkPrefix(error.GetDescription())));
     }
-    WriteLabels(labelPaths[frame], labels, run);
+    WriteLabels(labelPaths[frame], labels, run, segments);
     AddRows(table, frame, labels, coordinates);
   }
 

@@ -60,10 +60,10 @@
   <parameters>
     <label>Outputs</label>
     <description>What to create.</description>
-    <image type="label">
+    <image type="label" fileExtensions=".seg.nrrd">
       <name>mask</name>
       <index>1</index>
-      <description>A label map that is 1 in the brain and 0 elsewhere.</description>
+      <description>A segmentation, or a label map that is 1 in the brain and 0 elsewhere.</description>
       <label>Brain mask</label>
       <channel>output</channel>
     </image>

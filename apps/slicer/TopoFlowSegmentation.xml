@@ -19,14 +19,14 @@
     <image type="label">
       <name>painted</name>
       <index>1</index>
-      <description>A dab in each structure. Paint in Segment Editor, then in the Data module right-click the segmentation and export its visible segments to a binary label map.</description>
-      <label>Painted label map</label>
+      <description>A segmentation or a label map, with a dab in each structure.</description>
+      <label>Painting</label>
       <channel>input</channel>
     </image>
     <image type="label">
       <name>excluded</name>
       <longflag>background_seeds</longflag>
-      <description>Optional: a label map of places that the result must not enter. Use it to stop a leak. It must not overlap the painted label map.</description>
+      <description>Optional: a segmentation or a label map of places that the result must not enter. Use it to stop a leak. It must not overlap the painting.</description>
       <label>Keep out of</label>
       <channel>input</channel>
     </image>
@@ -71,11 +71,11 @@
   <parameters>
     <label>Outputs</label>
     <description>What to create.</description>
-    <image type="label">
+    <image type="label" fileExtensions=".seg.nrrd">
       <name>labels</name>
       <index>2</index>
-      <description>The fitted structures, with the label values that you painted.</description>
-      <label>Result label map</label>
+      <description>A segmentation or a label map. Segments keep their names and colours.</description>
+      <label>Result</label>
       <channel>output</channel>
     </image>
     <geometry type="model">

@@ -2,12 +2,12 @@
 #include "module.h"
 
 #include "errors.h"
+#include "io/text.h"
 #include "program.h"
 
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <cctype>
 #include <fstream>
 #include <iostream>
 #include <map>
@@ -46,6 +46,18 @@ GetModule(const std::string & name)
           { "cavities", "/betti/2" },
           { "energy", "/energy" },
           { "lowerBound", "/lower_bound" } } } },
+    { "TopoFlowGrow", { "grow", {}, { { "energy", "/energy" } } } },
+    { "TopoFlowRepair",
+      { "repair",
+        {},
+        { { "added", "/added" },
+          { "removed", "/removed" },
+          { "piecesBefore", "/betti_before/0" },
+          { "tunnelsBefore", "/betti_before/1" },
+          { "cavitiesBefore", "/betti_before/2" },
+          { "pieces", "/betti/0" },
+          { "tunnels", "/betti/1" },
+          { "cavities", "/betti/2" } } } },
     { "TopoFlowImageMatching",
       { "match",
         { { "--displacement", 1 } },
@@ -68,22 +80,44 @@ TakeValue(Arguments & arguments, const std::string & flag)
   return value;
 }
 
+/** A flag with its value, as the command takes it. A panel always gives a value, even one that means "not set". */
+Arguments
+TranslateFlag(const std::string & flag, const std::string & value)
+{
+  const std::string word = app::ToLowerCase(value);
+  if (value.empty() || (flag == "--only" && word == "both") || (flag == "--connectivity" && word == "any"))
+  {
+    return {};
+  }
+  if (flag != "--betti")
+  {
+    return { flag + "=" + (flag == "--segment" || flag == "--background" ? value : word) };
+  }
+  Arguments          requests;
+  std::istringstream list(value);
+  for (std::string request; std::getline(list >> std::ws, request, ';');)
+  {
+    requests.push_back(flag + "=" + app::Trim(request));
+  }
+  return requests;
+}
+
 Arguments
 ToCommandLine(const Module & module, Arguments arguments)
 {
-  std::string previous;
+  Arguments words{ module.command };
+  for (const char * flag :
+       { "--background", "--betti", "--connectivity", "--contrast", "--metric", "--only", "--segment" })
+  {
+    const Arguments translated = TranslateFlag(flag, TakeValue(arguments, flag));
+    words.insert(words.end(), translated.begin(), translated.end());
+  }
   for (std::string & argument : arguments)
   {
-    if (previous == "--contrast" || previous == "--metric")
-    {
-      std::transform(
-        argument.begin(), argument.end(), argument.begin(), [](unsigned char c) { return std::tolower(c); });
-    }
-    else if (argument.rfind("--", 0) == 0)
+    if (argument.rfind("--", 0) == 0)
     {
       std::replace(argument.begin(), argument.end(), '_', '-');
     }
-    previous = argument;
   }
   for (const auto & [flag, fromEnd] : module.positionalFlags)
   {
@@ -92,8 +126,8 @@ ToCommandLine(const Module & module, Arguments arguments)
       arguments.insert(arguments.end() - static_cast<std::ptrdiff_t>(fromEnd), flag);
     }
   }
-  arguments.insert(arguments.begin(), module.command);
-  return arguments;
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  return words;
 }
 
 /** Slicer reads progress from standard output, and shows all of standard error as an error. */

@@ -2,6 +2,8 @@
 #ifndef topoflow_context_h
 #define topoflow_context_h
 
+#include "topoflow/export.h"
+
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -11,7 +13,7 @@ namespace topoflow::detail
 /** What a solver gets from its caller: threads, a place to report progress, and a way to be stopped.
  *
  * Copies are cheap and share their state. A default context has one thread and never stops. */
-class Context
+class TopoFlow_EXPORT Context
 {
 public:
   using Task = std::function<void(std::size_t)>;

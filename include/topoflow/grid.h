@@ -2,6 +2,8 @@
 #ifndef topoflow_grid_h
 #define topoflow_grid_h
 
+#include "topoflow/export.h"
+
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -33,7 +35,7 @@ Dual(Connectivity connectivity)
 }
 
 /** Reads 8 or 4 in 2D, 26 or 6 in 3D, and 0 for the default. Throws std::invalid_argument for anything else. */
-Connectivity
+TopoFlow_EXPORT Connectivity
 ParseConnectivity(unsigned int numberOfNeighbors, unsigned int dimension);
 
 /** The shape of a flat buffer in which x runs fastest. A 2D grid has a size and a spacing of 1 along z. */

@@ -60,7 +60,7 @@ struct GrowEnergy
   std::vector<std::pair<Point, double>> steps;
 };
 
-class Grower
+class TopoFlow_EXPORT Grower
 {
 public:
   /** Keeps what it needs of the image. Throws std::invalid_argument for one that has no data, or infinite values. */

@@ -120,7 +120,7 @@ struct RepairReport : RepairResult
 };
 
 /** RepairTopology as the filter runs it. With `probabilities`, one plane for each channel, it first fills `labels`. */
-RepairReport
+TopoFlow_EXPORT RepairReport
 RepairImage(const RepairSettings &             settings,
             const Grid &                       grid,
             const AxisDirections &             directions,

@@ -19,7 +19,7 @@
 
 namespace topoflow::detail
 {
-class SeedPredictor
+class TopoFlow_EXPORT SeedPredictor
 {
 public:
   /** Replaces the `labels` of the last call's frame with seeds for this one. The first call leaves them as they are.

@@ -2,18 +2,15 @@
 set(modules ITKExpat ITKGDCM ITKIOBMP ITKIOImageBase ITKIOJPEG ITKMetaIO ITKNIFTI ITKNrrdIO ITKPNG ITKZLIB)
 
 # The other formats that this ITK reads. Shared libraries are loaded when a file needs them. A wheel that carries its own
-# ITK links them instead, but for those that would bring HDF5 and fifty more libraries with them.
-set(own_formats BMP GDCM JPEG LSM MGH Meta Nifti Nrrd PNG TIFF)
-if(TopoFlow_ITK_NOTICE)
-  list(APPEND own_formats HDF5 MINC)
-endif()
+# ITK links them instead.
+set(own_formats BMP DCMTK GDCM JPEG LSM MGH Meta Nifti Nrrd PNG TIFF)
 foreach(module IN LISTS ITK_MODULES_ENABLED)
   file(STRINGS "${ITK_MODULES_DIR}/${module}.cmake" factories REGEX "_FACTORY_NAMES")
   string(REGEX MATCHALL "ImageIO::[A-Za-z0-9]+" formats "${factories}")
   list(TRANSFORM formats REPLACE "ImageIO::" "")
   list(REMOVE_ITEM formats ${own_formats})
   foreach(format IN LISTS formats)
-    if(ITK_BUILD_SHARED AND UNIX AND TARGET ${module} AND NOT TopoFlow_ITK_NOTICE)
+    if(ITK_BUILD_SHARED AND UNIX AND TARGET ${module} AND NOT (SKBUILD AND TopoFlow_ITK_NOTICE))
       string(APPEND loaded_formats " X(${format}, \"$<TARGET_SONAME_FILE:${module}>\")")
     else()
       string(APPEND linked_formats " X(${format})")

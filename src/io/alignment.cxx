@@ -13,6 +13,8 @@ namespace topoflow::detail::io
 namespace
 {
 
+constexpr double Rounding = 0.01; // voxels
+
 /** The outer corners of one grid, as indices of another. */
 struct Corners
 {
@@ -84,18 +86,39 @@ HaveSameSize(const Geometry & a, const Geometry & b)
 bool
 ShareAPlacement(const Geometry & own, const Geometry & grid)
 {
-  constexpr double rounding = 0.01; // voxels
   for (const Geometry & mine : ListPlacements(own))
   {
     for (const Geometry & theirs : ListPlacements(grid))
     {
-      if (Corners(ConvertUnit(mine, theirs.unit), theirs).displacement < rounding)
+      if (Corners(ConvertUnit(mine, theirs.unit), theirs).displacement < Rounding)
       {
         return true;
       }
     }
   }
   return false;
+}
+
+/** Whether every voxel is one of the grid's own, as when 3D Slicer has cropped a segmentation to what was painted. */
+bool
+IsPartOf(const Geometry & own, const Geometry & grid)
+{
+  const Vector3 first = grid.ToIndex(own.ToPoint({}));
+  for (unsigned axis = 0; axis < 3; ++axis)
+  {
+    Vector3 last{};
+    last[axis] = static_cast<double>(own.size[axis] - 1);
+    Vector3 span = Difference(grid.ToIndex(own.ToPoint(last)), first);
+    std::transform(span.begin(), span.end(), span.begin(), [](double length) { return std::abs(length); });
+    std::sort(span.begin(), span.end());
+    if (std::max({ std::abs(first[axis] - std::round(first[axis])), span[1], std::abs(span[2] - last[axis]) }) >
+        Rounding)
+    {
+      return false;
+    }
+  }
+  const auto isWithin = [](double from, double to, double size) { return from > -0.75 && to < size - 0.25; };
+  return Corners(own, grid).HoldsOnEachAxis(grid, isWithin);
 }
 
 /** Nearest neighbour. */
@@ -178,7 +201,10 @@ NeedsResampling(const ImageFile & file, const Geometry & grid, Session & session
   {
     throw BadInput(name + " does not overlap the image" + comparison);
   }
-  session.Warn(name + " is on another grid, and was resampled" + comparison);
+  if (file.GetHeader().segments.empty() || !IsPartOf(own, grid))
+  {
+    session.Warn(name + " is on another grid, and was resampled" + comparison);
+  }
   return true;
 }
 

@@ -50,7 +50,8 @@ public:
   /** An existing file, for reading. */
   explicit RawFile(const std::string & path);
 
-  /** A scratch file of zeros in the folder of `neighbor`. It is gone when the process ends, however it does. */
+  /** A scratch file of zeros in the folder of `neighbor`. It is gone when the process ends, unless Windows kills
+   * that. */
   RawFile(const std::string & neighbor, std::size_t size);
 
   ~RawFile() override;

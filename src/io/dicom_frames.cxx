@@ -77,7 +77,7 @@ Place(const DataSet & root, const Attributes & attributes, Frame & frame)
     std::array<Vector3, 3> axes{ { { c[0], c[1], c[2] }, { c[3], c[4], c[5] } } };
     Normalize(axes[0]);
     Normalize(axes[1]);
-    axes[2] = TriangleNormal({}, axes[0], axes[1]);
+    axes[2] = Cross(axes[0], axes[1]);
     frame.axes = Normalize(axes[2]) > 0.5 ? axes : frame.axes;
   }
   for (const std::vector<double> & spacing : { root.GetNumbers(Tag::ScannedSpacing),

@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-// GDCM's decoders assert, or overrun their buffers, on data that they do not expect. So they run in a child process.
+// GDCM's decoders assert, or overrun their buffers, on data that they do not expect. So they run in isolation.
 #include "io/dicom_pixels.h"
+
+#include "os/os.h"
 
 #include "gdcmImage.h"
 #include "gdcmSequenceOfFragments.h"
-
-#ifndef _WIN32
-#  include <csignal>
-#  include <sys/mman.h>
-#  include <sys/wait.h>
-#  include <unistd.h>
-#endif
 
 namespace topoflow::detail::io::dicom
 {
@@ -46,54 +41,16 @@ Decode(const Pixels & pixels, const std::string & encoded, char * decoded, std::
          image.GetColumns() == pixels.columns;
 }
 
-#ifndef _WIN32
-extern "C" void
-LeaveQuietly(int /*signal*/)
-{
-  _exit(1);
-}
-#endif
-
 } // namespace
 
 bool
 DecodeWithGdcm(const Pixels & pixels, const std::string & encoded, std::string & decoded)
 {
-  const std::size_t size = pixels.columns * pixels.rows * pixels.samples * (pixels.bitsAllocated / 8);
-#ifdef _WIN32
+  const std::size_t  size = pixels.columns * pixels.rows * pixels.samples * (pixels.bitsAllocated / 8);
+  constexpr unsigned patience = 60; // seconds, and one more for each megabyte
   decoded.resize(size);
-  return Decode(pixels, encoded, decoded.data(), size);
-#else
-  // The first byte says that the rest is complete.
-  constexpr std::size_t start = 16;
-  void * const          memory = mmap(nullptr, start + size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED)
-  {
-    throw std::bad_alloc();
-  }
-  const std::shared_ptr<char> shared(static_cast<char *>(memory), [size](char * all) { munmap(all, start + size); });
-  const pid_t                 child = fork();
-  if (child < 0)
-  {
-    throw std::system_error(errno, std::generic_category(), "cannot start a process to decode DICOM");
-  }
-  if (child == 0)
-  {
-    constexpr unsigned patience = 60; // seconds, and one more for each megabyte
-    for (const int number : { SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGILL, SIGSEGV })
-    {
-      static_cast<void>(std::signal(number, LeaveQuietly));
-    }
-    alarm(patience + (size >> 20));
-    close(STDERR_FILENO);
-    [&]() noexcept { *shared = Decode(pixels, encoded, shared.get() + start, size) ? 1 : 0; }();
-    _exit(0);
-  }
-  while (waitpid(child, nullptr, 0) < 0 && errno == EINTR)
-  {}
-  decoded.assign(shared.get() + start, *shared == 1 ? size : 0);
-  return *shared == 1;
-#endif
+  return os::FillInIsolation(
+    decoded, patience + (size >> 20), [&](char * bytes) { return Decode(pixels, encoded, bytes, size); });
 }
 
 } // namespace topoflow::detail::io::dicom

@@ -54,6 +54,8 @@ struct Segment
   unsigned    layer;       // the channel that holds it
   unsigned    storedValue; // its value in that channel
   unsigned    label;
+  /** What else the file says of it and a result should repeat, such as its "ID", "Color" and "Tags". */
+  std::map<std::string, std::string> fields;
 };
 
 /** What it takes to get at some of a file's voxels. */

@@ -57,7 +57,7 @@ Geometry::ToIndex(const Vector3 & point) const
   Vector3 index{};
   for (unsigned axis = 0; axis < 3; ++axis)
   {
-    const Vector3 normal = TriangleNormal({}, axes[(axis + 1) % 3], axes[(axis + 2) % 3]);
+    const Vector3 normal = Cross(axes[(axis + 1) % 3], axes[(axis + 2) % 3]);
     index[axis] = Dot(Difference(point, origin), normal) / (GetDeterminant() * spacing[axis]);
   }
   return index;
@@ -66,7 +66,7 @@ Geometry::ToIndex(const Vector3 & point) const
 double
 Geometry::GetDeterminant() const
 {
-  return Dot(axes[0], TriangleNormal({}, axes[1], axes[2]));
+  return Dot(axes[0], Cross(axes[1], axes[2]));
 }
 
 double

@@ -2,6 +2,7 @@
 #include "io/labels.h"
 
 #include "io/mask_values.h"
+#include "io/segments.h"
 
 #include <algorithm>
 #include <cmath>
@@ -70,32 +71,6 @@ FromLossyColors(const Raster<float> & image, const std::string & path, Session &
                " is in colours that JPEG has blurred; all that are over half as bright as the brightest " +
                "count as one label. Save masks as PNG");
   return labels;
-}
-
-std::string
-ListSegments(const std::vector<Segment> & segments)
-{
-  std::string list;
-  for (const Segment & segment : segments)
-  {
-    list += "\n  " + segment.name;
-  }
-  return list;
-}
-
-std::vector<Segment>
-ChooseSegments(const ImageFile & file, const std::string & wanted)
-{
-  const std::vector<Segment> & all = file.GetHeader().segments;
-  std::vector<Segment>         chosen;
-  std::copy_if(all.begin(), all.end(), std::back_inserter(chosen), [&wanted](const Segment & segment) {
-    return wanted.empty() || wanted == segment.name;
-  });
-  if (chosen.empty())
-  {
-    throw BadInput(Quoted(file.GetPath()) + " has no segment " + Quoted(wanted) + "; it has:" + ListSegments(all));
-  }
-  return chosen;
 }
 
 /** Flattens the layers of a segmentation, which is possible unless segments overlap or share a label. */

@@ -2,11 +2,10 @@
 #include "io/outputs.h"
 
 #include "io/errors.h"
+#include "os/os.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
-#include <csignal>
 #include <fstream>
 #include <mutex>
 #include <random>
@@ -35,14 +34,6 @@ GetStagingFolders()
   return *folders;
 }
 
-std::atomic<int> pendingSignal{ 0 };
-
-extern "C" void
-NoteSignal(int number)
-{
-  pendingSignal = number;
-}
-
 void
 RemoveFolder(const fs::path & folder)
 {
@@ -58,23 +49,20 @@ RemoveFolder(const fs::path & folder)
 void
 StopIfInterrupted()
 {
-  if (const int number = pendingSignal; number != 0)
+  if (os::WasInterrupted())
   {
     StagingFolders &      folders = GetStagingFolders();
     const std::lock_guard lock(folders.mutex);
     std::for_each(folders.paths.begin(), folders.paths.end(), RemoveFolder);
-    // Dying of the signal, rather than exiting, also stops the shell loop that the program runs in.
-    static_cast<void>(std::signal(number, SIG_DFL));
-    static_cast<void>(std::raise(number));
+    os::DieOfInterrupt();
   }
 }
 
-/** A device or a pipe, such as /dev/stdout, is written to and never replaced. */
+/** A device or a pipe is written to and never replaced. */
 bool
 IsStream(const fs::path & path)
 {
-  std::error_code error;
-  return path == "/dev/stdout" || fs::is_other(path, error);
+  return os::IsStream(path.string());
 }
 
 /** The file that a path stands for, behind any symbolic link. */
@@ -265,15 +253,7 @@ Outputs::Commit()
 void
 HandleInterrupts()
 {
-  static_cast<void>(std::signal(SIGINT, NoteSignal));
-  static_cast<void>(std::signal(SIGTERM, NoteSignal));
-#ifndef _WIN32
-  if (std::signal(SIGHUP, NoteSignal) == SIG_IGN)
-  {
-    static_cast<void>(std::signal(SIGHUP, SIG_IGN)); // under nohup
-  }
-  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN)); // so that a limit on file size fails like a full disk
-#endif
+  os::CatchInterrupts();
   // A signal handler may not touch the file system, so a thread does it.
   std::thread([] {
     constexpr std::chrono::milliseconds interval{ 20 };

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "io/write_image.h"
 
+#include "io/labels.h"
+#include "io/segments.h"
+
 #include <algorithm>
 #include <limits>
 
@@ -111,12 +114,17 @@ ChooseLabelType(Label largest)
 }
 
 void
-WriteLabels(const std::string & path, const Raster<Label> & labels, Session & session)
+WriteLabels(const std::string & path, const Raster<Label> & labels, Session & session, std::vector<Segment> segments)
 {
   Label largest = 0;
   std::for_each(
     labels.values.begin(), labels.values.end(), [&largest](Label label) { largest = std::max(largest, label); });
-  WriteImage(path, labels, ChooseLabelType(largest), session);
+  OutputImage image = ViewRaster(labels, ChooseLabelType(largest));
+  if (!segments.empty() || IsNamedAsSegmentation(path))
+  {
+    image.segments = CompleteSegments(std::move(segments), ListLabels(labels));
+  }
+  WriteImage(path, image, session);
 }
 
 } // namespace topoflow::detail::io

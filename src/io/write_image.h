@@ -33,9 +33,12 @@ WriteImage(const std::string & path, const Raster<TValue> & image, SampleType ty
 SampleType
 ChooseLabelType(Label largest);
 
-/** In that type. */
+/** In that type. An NRRD file is a 3D Slicer segmentation if there are `segments`, or if it is named as one. */
 void
-WriteLabels(const std::string & path, const Raster<Label> & labels, Session & session);
+WriteLabels(const std::string &   path,
+            const Raster<Label> & labels,
+            Session &             session,
+            std::vector<Segment>  segments = {});
 
 } // namespace topoflow::detail::io
 

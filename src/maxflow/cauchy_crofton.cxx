@@ -14,12 +14,6 @@ namespace topoflow::detail
 namespace
 {
 Vector3
-Cross(const Vector3 & a, const Vector3 & b)
-{
-  return { a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0] };
-}
-
-Vector3
 Combine(double s, const Vector3 & a, double t, const Vector3 & b)
 {
   return { s * a[0] + t * b[0], s * a[1] + t * b[1], s * a[2] + t * b[2] };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "problems/chan_vese_cut.h"
 
+#include "os/os.h"
 #include "segmentation/local_costs.h"
 
 #include <utility>
@@ -15,7 +16,7 @@ AllocateCosts(CutJob & job, Tile & tile)
 {
   const bool    isKept = job.problem.memoryLimit == 0.0 || tile.box.Contains(job.whole);
   float * const costs = isKept ? job.problem.chanVese->keepCosts(tile.box) : job.buffers.MakeCosts(tile.box);
-  AdviseHugePages(costs, tile.box.GetNumberOfVoxels() * sizeof(float));
+  os::AdviseHugePages(costs, tile.box.GetNumberOfVoxels() * sizeof(float));
   tile.energy.cost = costs;
   return costs;
 }

@@ -21,17 +21,17 @@ ToRequest(const BettiNumbers & betti)
   return { static_cast<int>(betti[0]), static_cast<int>(betti[1]), static_cast<int>(betti[2]) };
 }
 
-/** Whether a shape has more components or handles than its label had at first. */
+/** Whether the runs that a label has `now` have more components or handles than those that it had at first. */
 bool
-IsBroken(const Shape & shape, const std::vector<Run> & first)
+IsBroken(const std::vector<Run> & now, const std::vector<Run> & first, Connectivity connectivity)
 {
-  if (shape.GetVolume() == CountVoxels(first))
+  if (CountVoxels(now) == CountVoxels(first))
   {
     return false;
   }
-  const BettiNumbers before = ComputeBettiNumbers(first, shape.GetConnectivity());
-  const BettiNumbers now = shape.CountBettiNumbers();
-  return now[0] > before[0] || now[1] > before[1];
+  const BettiNumbers before = ComputeBettiNumbers(first, connectivity);
+  const BettiNumbers after = ComputeBettiNumbers(now, connectivity);
+  return after[0] > before[0] || after[1] > before[1];
 }
 
 void
@@ -311,7 +311,7 @@ private:
       return voxels;
     };
 
-    BitVolume original = select(label);
+    const BitVolume original = select(label);
     if (original.IsEmpty())
     {
       turn.failure = "is in the way of the other labels' repair";
@@ -331,7 +331,7 @@ private:
       shape.SetConnectivity(*m_Job.kept);
       request = ToRequest(ComputeBettiNumbers(runs, *m_Job.kept));
     }
-    const bool isBroken = !m_Problem.nested && IsBroken(shape, m_Runs.at(label));
+    const Connectivity connectivity = shape.GetConnectivity();
     if (const auto held = m_Held.find(label); held != m_Held.end())
     {
       Surround(shape, select(held->second));
@@ -345,13 +345,13 @@ private:
       turn.failure = error.what();
       return;
     }
-    original ^= shape.GetVoxels();
-    original.ForEach([&](Site site) {
+    (original ^ shape.GetVoxels()).ForEach([&](Site site) {
       turn.changes.push_back(
         { toVoxel(site), 0, shape.GetVoxels().Contains(site) ? label : m_Ledger.GetGround(label) });
     });
     constexpr std::size_t harmlessOneIn = 32;
-    turn.isHarmed = isBroken && turn.changes.size() * harmlessOneIn > shape.GetVolume();
+    turn.isHarmed = !m_Problem.nested && turn.changes.size() * harmlessOneIn > shape.GetVolume() &&
+                    IsBroken(detail::ListRuns(lattice, original), m_Runs.at(label), connectivity);
   }
 
   const LabelJob &      m_Job;

@@ -58,27 +58,39 @@ FindGap(const Piece & piece, const std::vector<Piece> & pieces, std::size_t coun
     highest = { std::max<std::ptrdiff_t>(highest[0], run.end - 1), std::max<std::ptrdiff_t>(highest[1], run.y), run.z };
   }
 
-  Gap gap;
-  for (std::size_t i = 0; i < count; ++i)
-  {
-    if (&pieces[i] == &piece || pieces[i].isDropped)
+  Gap        gap;
+  const auto compare = [&](const Run & run) {
+    const Point    nearest = FindNearest(run, lowest[0]);
+    std::ptrdiff_t bound = 0;
+    for (std::size_t axis = 0; axis < 3; ++axis)
     {
-      continue;
+      bound += std::abs(nearest[axis] - std::clamp(nearest[axis], lowest[axis], highest[axis]));
     }
-    for (const Run & run : pieces[i].runs)
+    for (auto own = piece.runs.begin(); own != piece.runs.end() && bound < gap.length; ++own)
     {
-      const Point    nearest = FindNearest(run, lowest[0]);
-      std::ptrdiff_t bound = 0;
-      for (std::size_t axis = 0; axis < 3; ++axis)
+      const Point          to = FindNearest(run, own->begin);
+      const Point          from = FindNearest(*own, to[0]);
+      const std::ptrdiff_t length = std::abs(to[0] - from[0]) + std::abs(to[1] - from[1]) + std::abs(to[2] - from[2]);
+      gap = length < gap.length ? Gap{ from, to, length } : gap;
+    }
+  };
+  // A sample of the runs bounds the length, and so the slices in which all must be compared.
+  for (const std::ptrdiff_t stride : { 64, 1 })
+  {
+    gap.length += gap.from != gap.to ? 1 : 0;
+    for (std::size_t i = 0; i < count; ++i)
+    {
+      const std::vector<Run> & runs = pieces[i].runs;
+      if (&pieces[i] == &piece || pieces[i].isDropped)
       {
-        bound += std::abs(nearest[axis] - std::clamp(nearest[axis], lowest[axis], highest[axis]));
+        continue;
       }
-      for (auto own = piece.runs.begin(); own != piece.runs.end() && bound < gap.length; ++own)
+      const auto isBelow = [&](const Run & run) { return lowest[2] - run.z >= gap.length; };
+      for (auto run = std::partition_point(runs.begin(), runs.end(), isBelow);
+           run != runs.end() && run->z - highest[2] < gap.length;
+           run += std::min(stride, runs.end() - run))
       {
-        const Point          to = FindNearest(run, own->begin);
-        const Point          from = FindNearest(*own, to[0]);
-        const std::ptrdiff_t length = std::abs(to[0] - from[0]) + std::abs(to[1] - from[1]) + std::abs(to[2] - from[2]);
-        gap = length < gap.length ? Gap{ from, to, length } : gap;
+        compare(*run);
       }
     }
   }

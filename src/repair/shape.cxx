@@ -115,14 +115,14 @@ Shape::HasForbiddenDefects() const
 }
 
 std::vector<Run>
-Shape::ListRuns() const
+ListRuns(const Lattice & lattice, const BitVolume & voxels)
 {
   std::vector<Run> runs;
   std::uint64_t    carry = 0;
   Site             begin = 0;
-  for (std::size_t first = 0; first < m_Lattice.GetNumberOfSites(); first += 64)
+  for (std::size_t first = 0; first < lattice.GetNumberOfSites(); first += 64)
   {
-    const std::uint64_t word = m_Voxels.ReadSites(first);
+    const std::uint64_t word = voxels.ReadSites(first);
     for (std::uint64_t edges = word ^ (word << 1 | carry); edges != 0; edges &= edges - 1)
     {
       const unsigned int bit = FindLowestBit(edges);
@@ -131,7 +131,7 @@ Shape::ListRuns() const
         begin = static_cast<Site>(first + bit);
         continue;
       }
-      const Point start = m_Lattice.ToPoint(begin);
+      const Point start = lattice.ToPoint(begin);
       runs.push_back({ static_cast<std::uint32_t>(start[0]),
                        static_cast<std::uint32_t>(start[0] + first + bit - begin),
                        static_cast<std::uint32_t>(start[1]),

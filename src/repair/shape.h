@@ -29,6 +29,9 @@ constexpr float LargestCost = 1e3F;
 /** Less than this is rounding. */
 constexpr double LeastGain = 1e-3;
 
+std::vector<Run>
+ListRuns(const Lattice & lattice, const BitVolume & voxels);
+
 class Shape
 {
 public:
@@ -202,7 +205,10 @@ public:
   HasForbiddenDefects() const;
 
   [[nodiscard]] std::vector<Run>
-  ListRuns() const;
+  ListRuns() const
+  {
+    return detail::ListRuns(m_Lattice, m_Voxels);
+  }
 
   [[nodiscard]] BettiNumbers
   CountBettiNumbers() const

@@ -5,7 +5,8 @@
 #include "topology/disjoint_sets.h"
 
 #include <algorithm>
-#include <limits>
+#include <numeric>
+#include <utility>
 
 namespace topoflow::detail
 {
@@ -14,205 +15,273 @@ namespace
 
 struct Interval
 {
-  std::int64_t begin;
-  std::int64_t end;
+  std::uint32_t begin;
+  std::uint32_t end;
 };
 
 struct Row
 {
+  [[nodiscard]] std::ptrdiff_t
+  GetSize() const
+  {
+    return end - begin;
+  }
+
   const Interval * begin;
   const Interval * end;
 };
 
-/** The maximal intervals of a set in each row of a box. */
+/** The maximal intervals of a set in each row of its bounding box, with an empty row on each side. */
 struct RowSet
 {
-  [[nodiscard]] Row
-  GetRow(std::size_t y, std::size_t z) const
+  explicit RowSet(const std::vector<Run> & runs)
   {
-    const std::size_t row = y + height * z;
+    const auto [lowest, highest] =
+      std::minmax_element(runs.begin(), runs.end(), [](const Run & a, const Run & b) { return a.y < b.y; });
+    firstY = lowest->y - 1;
+    firstZ = runs.front().z - 1;
+    height = std::size_t{ highest->y } - lowest->y + 3;
+    depth = std::size_t{ runs.back().z } - runs.front().z + 3;
+    intervals.reserve(runs.size());
+    starts.resize(height * depth + 1);
+    for (const Run & run : runs)
+    {
+      std::size_t & count = starts[run.y - firstY + height * (run.z - firstZ) + 1];
+      if (count > 0 && intervals.back().end == run.begin)
+      {
+        intervals.back().end = run.end;
+        continue;
+      }
+      intervals.push_back({ run.begin, run.end });
+      ++count;
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  }
+
+  [[nodiscard]] Row
+  GetRow(std::size_t row) const
+  {
     return { intervals.data() + starts[row], intervals.data() + starts[row + 1] };
   }
 
+  [[nodiscard]] std::size_t
+  GetIndex(const Interval * interval) const
+  {
+    return static_cast<std::size_t>(interval - intervals.data());
+  }
+
   /** The position of the first row, which may have wrapped round. */
-  std::uint32_t            firstY = 0;
-  std::uint32_t            firstZ = 0;
-  std::size_t              height = 0;
-  std::size_t              depth = 0;
+  std::uint32_t            firstY;
+  std::uint32_t            firstZ;
+  std::size_t              height;
+  std::size_t              depth;
   std::vector<Interval>    intervals;
-  std::vector<std::size_t> starts{ 0 };
+  std::vector<std::size_t> starts;
 };
 
-/** Lays the runs out in their bounding box, with an empty row on each side. */
-RowSet
-ArrangeInRows(const std::vector<Run> & runs)
-{
-  const auto [lowest, highest] =
-    std::minmax_element(runs.begin(), runs.end(), [](const Run & a, const Run & b) { return a.y < b.y; });
-  RowSet set;
-  set.firstY = lowest->y - 1;
-  set.firstZ = runs.front().z - 1;
-  set.height = std::size_t{ highest->y } - lowest->y + 3;
-  set.depth = std::size_t{ runs.back().z } - runs.front().z + 3;
-  set.intervals.reserve(runs.size());
-  set.starts.reserve(set.height * set.depth + 1);
-  for (const Run & run : runs)
-  {
-    const std::size_t row = run.y - lowest->y + 1 + set.height * (run.z - runs.front().z + 1);
-    set.starts.resize(row + 1, set.intervals.size());
-    if (set.intervals.size() > set.starts.back() && set.intervals.back().end == run.begin)
-    {
-      set.intervals.back().end = run.end;
-    }
-    else
-    {
-      set.intervals.push_back({ run.begin, run.end });
-    }
-  }
-  set.starts.resize(set.height * set.depth + 1, set.intervals.size());
-  return set;
-}
-
-RowSet
-Complement(const RowSet & set)
-{
-  constexpr std::int64_t far = std::numeric_limits<std::int64_t>::max() / 2;
-
-  RowSet complement;
-  complement.firstY = set.firstY;
-  complement.firstZ = set.firstZ;
-  complement.height = set.height;
-  complement.depth = set.depth;
-  complement.starts.resize(set.starts.size());
-  complement.intervals.resize(set.intervals.size() + set.starts.size() - 1);
-  for (std::size_t row = 0; row + 1 < set.starts.size(); ++row)
-  {
-    // Each row has one interval more than in the set.
-    std::int64_t begin = -far;
-    for (std::size_t i = set.starts[row]; i < set.starts[row + 1]; ++i)
-    {
-      complement.intervals[i + row] = { begin, set.intervals[i].begin };
-      begin = set.intervals[i].end;
-    }
-    complement.intervals[set.starts[row + 1] + row] = { begin, far };
-    complement.starts[row + 1] = set.starts[row + 1] + row + 1;
-  }
-  return complement;
-}
-
-/** Visits the pairs of intervals that overlap, or with a reach of 1 touch diagonally. */
+/** Visits the pairs of intervals that overlap, or with a reach of 1 touch diagonally, and returns how many they are. */
 template <typename TVisitor>
-void
-ForEachOverlap(Row first, Row second, std::int64_t reach, TVisitor visit)
+std::ptrdiff_t
+ForEachOverlap(Row first, Row second, std::uint64_t reach, TVisitor visit)
 {
+  std::ptrdiff_t count = 0;
   while (first.begin != first.end && second.begin != second.end)
   {
-    if (first.begin->begin < second.begin->end + reach && second.begin->begin < first.begin->end + reach)
+    const Interval a = *first.begin;
+    const Interval b = *second.begin;
+    if (std::max(a.begin, b.begin) < std::min(a.end, b.end) + reach)
     {
       visit(first.begin, second.begin);
+      ++count;
     }
-    ++(first.begin->end < second.begin->end ? first : second).begin;
+    first.begin += a.end <= b.end ? 1 : 0;
+    second.begin += b.end <= a.end ? 1 : 0;
+  }
+  return count;
+}
+
+/** The intervals that two rows in adjacent slices make together: their union under full connectivity, and their
+ * intersection under the other. */
+class Bridges
+{
+public:
+  void
+  Build(const RowSet & set, Row first, Row second, bool isFull, DisjointSets & components)
+  {
+    m_Intervals.clear();
+    m_Members.clear();
+    if (!isFull)
+    {
+      ForEachOverlap(first, second, 0, [&](const Interval * a, const Interval * b) {
+        Add({ std::max(a->begin, b->begin), std::min(a->end, b->end) }, set.GetIndex(a));
+        components.Unite(set.GetIndex(a), set.GetIndex(b));
+      });
+      return;
+    }
+    while (first.begin != first.end || second.begin != second.end)
+    {
+      const bool takesFirst =
+        second.begin == second.end || (first.begin != first.end && first.begin->begin < second.begin->begin);
+      const Interval * const next = takesFirst ? first.begin++ : second.begin++;
+      if (m_Intervals.empty() || m_Intervals.back().end < next->begin)
+      {
+        Add(*next, set.GetIndex(next));
+        continue;
+      }
+      m_Intervals.back().end = std::max(m_Intervals.back().end, next->end);
+      components.Unite(m_Members.back(), set.GetIndex(next));
+    }
+  }
+
+  [[nodiscard]] Row
+  GetRow() const
+  {
+    return { m_Intervals.data(), m_Intervals.data() + m_Intervals.size() };
+  }
+
+  /** One of the set's intervals that a bridge is made of. */
+  [[nodiscard]] std::size_t
+  GetMember(const Interval * bridge) const
+  {
+    return m_Members[bridge - m_Intervals.data()];
+  }
+
+private:
+  void
+  Add(Interval interval, std::size_t member)
+  {
+    m_Intervals.push_back(interval);
+    m_Members.push_back(member);
+  }
+
+  std::vector<Interval>    m_Intervals;
+  std::vector<std::size_t> m_Members;
+};
+
+/** Joins the intervals into components, and returns the set's Euler characteristic. That of a slice, or of the bridges
+ * between two, is the number of its intervals less the pairs that meet. */
+std::ptrdiff_t
+JoinIntervals(const RowSet & set, Connectivity connectivity, DisjointSets & components)
+{
+  const bool             isFull = connectivity == Connectivity::Full;
+  const std::uint64_t    reach = isFull ? 1 : 0;
+  std::ptrdiff_t         ofSlices = 0;
+  std::ptrdiff_t         ofBridges = 0;
+  std::array<Bridges, 2> bridges;
+  std::size_t            lastBuilt = 0;
+  for (std::size_t row = set.height + 1; row < set.height * set.depth; ++row)
+  {
+    const Row own = set.GetRow(row);
+    const Row below = set.GetRow(row - set.height);
+    if (own.GetSize() == 0 && (!isFull || below.GetSize() == 0))
+    {
+      continue;
+    }
+    ofSlices +=
+      own.GetSize() - ForEachOverlap(own, set.GetRow(row - 1), reach, [&](const Interval * a, const Interval * b) {
+        if (!isFull) // Else the bridges join them.
+        {
+          components.Unite(set.GetIndex(a), set.GetIndex(b));
+        }
+      });
+    Bridges &       now = bridges[row % 2];
+    const Bridges & before = bridges[1 - row % 2];
+    now.Build(set, own, below, isFull, components);
+    ofBridges += now.GetRow().GetSize();
+    if (std::exchange(lastBuilt, row) == row - 1)
+    {
+      ofBridges -= ForEachOverlap(now.GetRow(), before.GetRow(), reach, [&](const Interval * a, const Interval * b) {
+        if (isFull)
+        {
+          components.Unite(now.GetMember(a), before.GetMember(b));
+        }
+      });
+    }
+  }
+  return isFull ? ofBridges - ofSlices : ofSlices - ofBridges;
+}
+
+/** Joins the gaps of two rows where they meet. A gap goes by the interval after it, and both ends of a row by 0. */
+void
+JoinGapsOf(const RowSet & set, Row first, Row second, std::int64_t reach, DisjointSets & gaps)
+{
+  constexpr std::int64_t far = std::int64_t{ 1 } << 40;
+  const auto getBegin = [](Row row, const Interval * after) { return after == row.begin ? -far : after[-1].end; };
+  const auto getEnd = [](Row row, const Interval * after) { return after == row.end ? far : after->begin; };
+  const auto getIndex = [&set](Row row, const Interval * after) {
+    return after == row.begin || after == row.end ? 0 : set.GetIndex(after);
+  };
+  for (const Interval *a = first.begin, *b = second.begin; a != first.end || b != second.end;)
+  {
+    const std::int64_t endOfA = getEnd(first, a);
+    const std::int64_t endOfB = getEnd(second, b);
+    if (std::max(getBegin(first, a), getBegin(second, b)) < std::min(endOfA, endOfB) + reach)
+    {
+      gaps.Unite(getIndex(first, a), getIndex(second, b));
+    }
+    a += endOfA <= endOfB ? 1 : 0;
+    b += endOfB <= endOfA ? 1 : 0;
   }
 }
 
+/** The components of the background, where 0 is the outside. The first interval of each other row stays alone. */
 DisjointSets
-JoinIntervals(const RowSet & set, Connectivity connectivity)
+JoinGaps(const RowSet & set, Connectivity connectivity, unsigned int dimension)
 {
   const bool   isFull = connectivity == Connectivity::Full;
-  DisjointSets components(set.intervals.size());
-  const auto   unite = [&](const Interval * a, const Interval * b) {
-    components.Unite(static_cast<std::size_t>(a - set.intervals.data()),
-                     static_cast<std::size_t>(b - set.intervals.data()));
-  };
-  for (std::size_t z = 0; z < set.depth; ++z)
+  DisjointSets gaps(set.intervals.size());
+  for (std::size_t row = set.height + 1; row < set.height * set.depth; ++row)
   {
-    for (std::size_t y = 0; y < set.height; ++y)
-    {
-      // A step back from the first row wraps round to a large number.
-      const auto join = [&](std::size_t otherY, std::size_t otherZ) {
-        if (otherY < set.height && otherZ < set.depth)
-        {
-          ForEachOverlap(set.GetRow(y, z), set.GetRow(otherY, otherZ), isFull ? 1 : 0, unite);
-        }
-      };
-      join(y - 1, z);
-      join(y, z - 1);
-      if (isFull)
+    // A step past the side of the box leads from one empty row to another.
+    const Row  own = set.GetRow(row);
+    const auto join = [&](std::size_t back) {
+      if (const Row other = set.GetRow(row - back); own.GetSize() > 1 || other.GetSize() > 1)
       {
-        join(y - 1, z - 1);
-        join(y + 1, z - 1);
+        JoinGapsOf(set, own, other, isFull ? 1 : 0, gaps);
       }
+    };
+    join(1);
+    if (dimension == 3)
+    {
+      join(set.height);
+    }
+    if (dimension == 3 && isFull)
+    {
+      join(set.height + 1);
+      join(set.height - 1);
     }
   }
-  return components;
+  return gaps;
 }
 
-/** The runs of each component, without the first if `skipsFirst`. */
+/** The runs of each component, or of each one but the outside if the sets are of gaps. */
 std::vector<std::vector<Run>>
-SplitComponents(const RowSet & set, Connectivity connectivity, bool skipsFirst)
+ListPieces(const RowSet & set, DisjointSets & sets, bool areGaps)
 {
-  DisjointSets                  sets = JoinIntervals(set, connectivity);
-  std::vector<std::vector<Run>> components;
-  std::vector<std::size_t>      componentOfRoot(set.intervals.size());
+  std::vector<std::vector<Run>> pieces;
+  std::vector<std::size_t>      pieceOfRoot(set.intervals.size());
   for (std::size_t row = 0; row + 1 < set.starts.size(); ++row)
   {
-    for (std::size_t i = set.starts[row]; i < set.starts[row + 1]; ++i)
+    for (std::size_t i = set.starts[row] + (areGaps ? 1 : 0); i < set.starts[row + 1]; ++i)
     {
       const std::size_t root = sets.Find(i);
-      if (root == 0 && skipsFirst)
+      if (root == 0 && areGaps)
       {
         continue;
       }
       if (root == i)
       {
-        componentOfRoot[root] = components.size();
-        components.emplace_back();
+        pieceOfRoot[root] = pieces.size();
+        pieces.emplace_back();
       }
-      components[componentOfRoot[root]].push_back({ static_cast<std::uint32_t>(set.intervals[i].begin),
-                                                    static_cast<std::uint32_t>(set.intervals[i].end),
-                                                    static_cast<std::uint32_t>(set.firstY + row % set.height),
-                                                    static_cast<std::uint32_t>(set.firstZ + row / set.height) });
+      const Interval own = areGaps ? Interval{ set.intervals[i - 1].end, set.intervals[i].begin } : set.intervals[i];
+      pieces[pieceOfRoot[root]].push_back({ own.begin,
+                                            own.end,
+                                            static_cast<std::uint32_t>(set.firstY + row % set.height),
+                                            static_cast<std::uint32_t>(set.firstZ + row / set.height) });
     }
   }
-  return components;
-}
-
-Row
-Intersect(Row first, Row second, std::vector<Interval> & storage)
-{
-  storage.clear();
-  ForEachOverlap(first, second, 0, [&](const Interval * a, const Interval * b) {
-    storage.push_back({ std::max(a->begin, b->begin), std::min(a->end, b->end) });
-  });
-  return { storage.data(), storage.data() + storage.size() };
-}
-
-std::ptrdiff_t
-FaceConnectedEulerCharacteristic(const RowSet & set)
-{
-  const auto count = [](Row row) { return row.end - row.begin; };
-
-  std::array<std::vector<Interval>, 3> storage;
-  auto                                 characteristic = static_cast<std::ptrdiff_t>(set.intervals.size());
-  for (std::size_t z = 0; z < set.depth; ++z)
-  {
-    Row previousAlongZ{};
-    for (std::size_t y = 0; y < set.height; ++y)
-    {
-      const Row row = set.GetRow(y, z);
-      if (row.begin == row.end)
-      {
-        previousAlongZ = {};
-        continue;
-      }
-      const Row alongZ = Intersect(row, z > 0 ? set.GetRow(y, z - 1) : Row{}, storage[y % 2]);
-      characteristic -= count(alongZ);
-      characteristic -= count(Intersect(row, y > 0 ? set.GetRow(y - 1, z) : Row{}, storage[2]));
-      characteristic += count(Intersect(alongZ, previousAlongZ, storage[2]));
-      previousAlongZ = alongZ;
-    }
-  }
-  return characteristic;
+  return pieces;
 }
 
 } // namespace
@@ -224,24 +293,31 @@ ComputeBettiNumbers(const std::vector<Run> & runs, Connectivity connectivity)
   {
     return {};
   }
-  const RowSet object = ArrangeInRows(runs);
-  const RowSet background = Complement(object);
-
-  const std::size_t components = JoinIntervals(object, connectivity).GetNumberOfSets();
-  const std::size_t cavities = JoinIntervals(background, Dual(connectivity)).GetNumberOfSets() - 1;
-
-  // By Alexander duality the background has the object's handles, and one component more than it has cavities.
-  const std::ptrdiff_t characteristic = connectivity == Connectivity::Face
-                                          ? FaceConnectedEulerCharacteristic(object)
-                                          : FaceConnectedEulerCharacteristic(background) - 1;
-  const std::ptrdiff_t handles = static_cast<std::ptrdiff_t>(components + cavities) - characteristic;
-  return { components, static_cast<std::size_t>(handles), cavities };
+  const RowSet         set(runs);
+  DisjointSets         sets(set.intervals.size());
+  const std::ptrdiff_t characteristic = JoinIntervals(set, connectivity, sets);
+  const std::size_t    components = sets.GetNumberOfSets();
+  std::size_t          cavities = JoinGaps(set, Dual(connectivity), 3).GetNumberOfSets();
+  for (std::size_t row = 0; row + 1 < set.starts.size(); ++row)
+  {
+    cavities -= set.GetRow(row).GetSize() > 0 ? 1 : 0;
+  }
+  return { components,
+           static_cast<std::size_t>(static_cast<std::ptrdiff_t>(components + cavities) - characteristic),
+           cavities };
 }
 
 std::vector<std::vector<Run>>
 FindComponents(const std::vector<Run> & runs, Connectivity connectivity)
 {
-  return runs.empty() ? std::vector<std::vector<Run>>() : SplitComponents(ArrangeInRows(runs), connectivity, false);
+  if (runs.empty())
+  {
+    return {};
+  }
+  const RowSet set(runs);
+  DisjointSets components(set.intervals.size());
+  JoinIntervals(set, connectivity, components);
+  return ListPieces(set, components, false);
 }
 
 std::vector<std::vector<Run>>
@@ -251,16 +327,9 @@ FindEnclosures(const std::vector<Run> & runs, Connectivity connectivity, unsigne
   {
     return {};
   }
-  RowSet object = ArrangeInRows(runs);
-  if (dimension == 2)
-  {
-    // Without the empty slices on either side, holes are closed.
-    object.starts.erase(object.starts.begin(), object.starts.begin() + static_cast<std::ptrdiff_t>(object.height));
-    object.starts.resize(object.height + 1);
-    object.depth = 1;
-    ++object.firstZ;
-  }
-  return SplitComponents(Complement(object), Dual(connectivity), true);
+  const RowSet set(runs);
+  DisjointSets gaps = JoinGaps(set, Dual(connectivity), dimension);
+  return ListPieces(set, gaps, true);
 }
 
 } // namespace topoflow::detail

@@ -103,8 +103,8 @@ BitVolume::Spread(TOperation operation) const
     [](std::uint8_t own, std::uint8_t other) { return static_cast<std::uint8_t>(own << 1 | other >> 7); },
     [](std::uint8_t own, std::uint8_t other) { return static_cast<std::uint8_t>(own >> 1 | other << 7); });
 
-  const auto                whole = [](std::uint8_t, std::uint8_t other) { return other; };
-  std::vector<std::uint8_t> previous;
+  const auto whole = [](std::uint8_t, std::uint8_t other) { return other; };
+  Bytes      previous;
   for (const std::size_t stride : { m_RowBytes, m_SliceBytes })
   {
     previous = result.m_Bytes;

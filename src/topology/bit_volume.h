@@ -2,6 +2,7 @@
 #ifndef topoflow_topology_bit_volume_h
 #define topoflow_topology_bit_volume_h
 
+#include "large_buffer.h"
 #include "topology/lattice.h"
 
 #include <cstdint>
@@ -186,6 +187,8 @@ public:
   PackRow(Site start, const std::uint8_t * flags);
 
 private:
+  using Bytes = std::vector<std::uint8_t, WholePageAllocator<std::uint8_t>>;
+
   /** Eight bytes, the first lowest. Compilers make one load of it. */
   static std::uint64_t
   ReadWord(const std::uint8_t * bytes)
@@ -228,9 +231,9 @@ private:
   [[nodiscard]] BitVolume
   Spread(TOperation operation) const;
 
-  std::vector<std::uint8_t> m_Bytes;
-  std::size_t               m_RowBytes;
-  std::size_t               m_SliceBytes;
+  Bytes       m_Bytes;
+  std::size_t m_RowBytes;
+  std::size_t m_SliceBytes;
 };
 
 inline BitVolume

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topology/segmenter.h"
 
-#include "large_buffer.h"
+#include "os/os.h"
 #include "topology/four_tree_cut.h"
 #include "topology/refinement.h"
 
@@ -19,7 +19,7 @@ ReserveLarge(std::size_t size)
 {
   std::vector<TValue> values;
   values.reserve(size);
-  AdviseHugePages(values.data(), size * sizeof(TValue));
+  os::AdviseHugePages(values.data(), size * sizeof(TValue));
   return values;
 }
 

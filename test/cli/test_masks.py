@@ -226,6 +226,27 @@ def test_a_cropped_slicer_segmentation_keeps_its_labels(grow):
     np.testing.assert_array_equal(grow("s.seg.nrrd", "--segment", "right")[0], 7 * RIGHT)
 
 
+def test_only_a_segmentation_that_is_cropped_from_the_grid_is_used_in_silence(grow):
+    save_segmentation("s.seg.nrrd", [SEEDS], [("left", 0, 3), ("right", 0, 7)], np.s_[3:19, 6:12, 3:9])
+    assert not grow("s.seg.nrrd")[1]
+    image = sitk.ReadImage("s.seg.nrrd")
+    for shift, scale in [((0.3, 0, 0), 1), ((0, 0, 0), 1.05), ((-4, 0, 0), 1)]:
+        moved = sitk.Image(image)
+        moved.SetOrigin(image.TransformContinuousIndexToPhysicalPoint(shift))
+        moved.SetSpacing(np.multiply(image.GetSpacing(), scale))
+        sitk.WriteImage(moved, "moved.seg.nrrd")
+        assert "resampled" in grow("moved.seg.nrrd")[1]
+
+
+@pytest.mark.parametrize("flags", [(), ("--memory-limit", 0.2, "--growth-radius", 1)], ids=["whole", "streamed"])
+def test_an_nrrd_result_keeps_the_names_of_its_segments(topoflow, flags):
+    save_segmentation("s.seg.nrrd", [SEEDS], [("left", 0, 3), ("right", 0, 7)])
+    report = topoflow.report("cut", save("in.nii", 1 - 2.0 * LEFT), "out.nrrd", "--initial", "s.seg.nrrd", *flags)
+    assert report["streamed"] == bool(flags)
+    assert [label["name"] for label in topoflow.report("topology", "out.nrrd")["labels"]] == ["left", "right"]
+    assert topoflow.report("topology", "out.nrrd", "--segment", 7)["labels"][0]["name"] == "right"
+
+
 @pytest.mark.parametrize("values", [(3, 7), (None, None)], ids=["current", "old"])
 def test_layers_that_do_not_overlap_are_merged(grow, values):
     layers = [(values[0] or 1) * LEFT_SEED, (values[1] or 1) * RIGHT_SEED]

@@ -47,6 +47,21 @@ def test_the_installed_headers_are_those_that_the_filters_and_flow_network_need(
     assert needed == {path for path in SOURCES if PUBLIC in path.parents}
 
 
+def test_no_file_opens_the_itk_namespace_before_slicer_can_rename_it():
+    def includes_itk(path):
+        return any(re.match("itk[A-Z]", name) and not (PUBLIC / name).exists() for name in list_includes(path)) or any(
+            includes_itk(other) for other in find_includes(path) if other.suffix == ".h"
+        )
+
+    opening = [path for path in SOURCES if re.search(r"^namespace itk\b", path.read_text(encoding="utf-8"), re.M)]
+    assert opening and not [path for path in opening if not includes_itk(path)]
+
+
+def test_only_one_folder_calls_the_operating_system():
+    system = re.compile(r"sys/.*|(windows|unistd|io|fcntl|signal|pthread|dlfcn)\.h|csignal")
+    assert {get_folder(path) for path in SOURCES if any(map(system.fullmatch, list_includes(path)))} == {"src/os"}
+
+
 def test_no_solver_knows_itk():
     solvers = [path for path in SOURCES if re.match("src(?!/io)", get_folder(path))]
     assert solvers and not [path for path in solvers if any(name.startswith("itk") for name in list_includes(path))]

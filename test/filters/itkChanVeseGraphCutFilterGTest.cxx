@@ -143,8 +143,8 @@ TEST(ChanVeseGraphCutFilter, GivesTheSameLabelsInAnyUnitOfIntensityOrSpacingAndO
     const auto segment = [local](double scale, double offset, double spacing, unsigned int threads) {
       const auto image = DrawNoisy(InOneDisc, 0.3, scale, offset);
       const auto seed = DrawSeed(30, 32);
-      image->SetSpacing(spacing);
-      seed->SetSpacing(spacing);
+      image->SetSpacing(std::array{ spacing, spacing }.data());
+      seed->SetSpacing(std::array{ spacing, spacing }.data());
       const auto filter = MakeFilter(image, seed);
       filter->SetLocal(local);
       filter->SetNumberOfWorkUnits(threads);
@@ -415,7 +415,7 @@ TEST(NucleusSeedImageFilter, PutsOneSeedInEachOfThreeTouchingNucleiBrightOrDark)
   for (const bool dark : { false, true })
   {
     const auto image = DrawNoisy(isNucleus, 0.1, dark ? -1e6 : 1e-6);
-    image->SetSpacing(0.5);
+    image->SetSpacing(std::array{ 0.5, 0.5 }.data());
     const auto filter = itk::NucleusSeedImageFilter<Image, Labels>::New();
     filter->SetInput(image);
     filter->SetDarkForeground(dark);

@@ -293,7 +293,7 @@ TEST(MinCostFlowMatchingFilter, BadInputIsRefusedWithItsCause)
   moved->SetOrigin(std::array{ 1e4, 1e4 }.data());
   ExpectRefusal([&] { Match(good, moved); }, "limit");
   moved->SetOrigin(good->GetOrigin());
-  moved->SetSpacing(2.0);
+  moved->SetSpacing(std::array{ 2.0, 2.0 }.data());
   ExpectRefusal([&] { Match(good, moved); }, "spacing [2, 2]");
 
   const auto filter = MakeFilter(good, good);

@@ -87,7 +87,7 @@ TEST_F(SeededGraphCutFilter, IsRightAgainAfterAnAbortOrARefusal)
   EXPECT_THROW(Update(), itk::InvalidArgumentError);
   m_Filter->SetBackgroundLabel(9);
   EXPECT_EQ(Update(), (std::vector<short>{ -4, -4, 0, 0, 0, 0 }));
-  m_Strokes->SetSpacing(2.0);
+  m_Strokes->SetSpacing(std::array{ 2.0, 2.0 }.data());
   EXPECT_THROW(Update(), itk::InvalidArgumentError);
 }
 } // namespace

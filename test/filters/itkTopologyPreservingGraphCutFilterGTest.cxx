@@ -363,7 +363,7 @@ TEST(TopologyPreservingGraphCutFilter, PrintsBothGeometriesOfAMaskOnAnotherGrid)
   ExpectRefusal(filter, "MaskImage: size [5, 6, 7]");
 
   const auto mask = MakeDot(Center);
-  mask->SetSpacing(1.01);
+  mask->SetSpacing(std::array{ 1.01, 1.01, 1.01 }.data());
   filter->SetMaskImage(mask);
   ExpectRefusal(filter, "spacing [1.01, 1.01, 1.01]");
 }

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "topoflow/maxflow/flow_network.h"
 
-#include "support/boost_flow.h"
+#ifdef TOPOFLOW_HAS_ORACLES
+#  include "support/boost_flow.h"
+#endif
 
 #include <gtest/gtest.h>
 
@@ -73,26 +75,34 @@ ExpectCertificate(const FlowNetwork<TCapacity> & network, const std::vector<Arc>
   }
 }
 
-TEST(FlowNetwork, AgreesWithBoostAndProvesItsFlowMaximal)
+TEST(FlowNetwork, ProvesItsFlowMaximalAndAgreesWithBoost)
 {
   std::mt19937 random(1);
   for (int trial = 0; trial < 600 && !HasFailure(); ++trial)
   {
-    const std::size_t         nodes = 2 + random() % (trial % 10 == 0 ? 300 : 12);
-    const std::vector<Arc>    arcs = MakeArcs(nodes, random);
-    FlowNetwork               whole(nodes);
-    FlowNetwork<double>       real(nodes);
-    topoflow::test::BoostFlow oracle(nodes);
-    topoflow::test::BoostFlow reversed(nodes);
-
-    std::map<std::pair<std::size_t, std::size_t>, std::int64_t> merged; // Boost miscounts with parallel arcs or loops.
+    const std::size_t      nodes = 2 + random() % (trial % 10 == 0 ? 300 : 12);
+    const std::vector<Arc> arcs = MakeArcs(nodes, random);
+    FlowNetwork            whole(nodes);
+    FlowNetwork<double>    real(nodes);
     for (const Arc & arc : arcs)
     {
       whole.AddArc(arc.from, arc.to, arc.capacity, arc.reverseCapacity);
       real.AddArc(arc.from, arc.to, 0.1 * arc.capacity, 0.1 * arc.reverseCapacity);
+    }
+    const std::int64_t flow = whole.Solve(0, 1);
+    EXPECT_NEAR(real.Solve(0, 1), 0.1 * flow, 1e-8);
+    ExpectCertificate(whole, arcs, 1.0);
+    ExpectCertificate(real, arcs, 0.1);
+
+#ifdef TOPOFLOW_HAS_ORACLES
+    std::map<std::pair<std::size_t, std::size_t>, std::int64_t> merged; // Boost miscounts with parallel arcs or loops.
+    for (const Arc & arc : arcs)
+    {
       merged[{ arc.from, arc.to }] += arc.capacity;
       merged[{ arc.to, arc.from }] += arc.reverseCapacity;
     }
+    topoflow::test::BoostFlow oracle(nodes);
+    topoflow::test::BoostFlow reversed(nodes);
     for (const auto & [ends, capacity] : merged)
     {
       if (const auto [from, to] = ends; from < to)
@@ -101,11 +111,8 @@ TEST(FlowNetwork, AgreesWithBoostAndProvesItsFlowMaximal)
         reversed.AddArc(to, from, capacity, merged.at({ to, from }));
       }
     }
-    EXPECT_EQ(whole.Solve(0, 1), oracle.Solve(0, 1));
-    EXPECT_NEAR(real.Solve(0, 1), 0.1 * reversed.Solve(1, 0), 1e-8);
-    ExpectCertificate(whole, arcs, 1.0);
-    ExpectCertificate(real, arcs, 0.1);
-
+    EXPECT_EQ(oracle.Solve(0, 1), flow);
+    EXPECT_EQ(reversed.Solve(1, 0), flow);
     const auto fromSource = oracle.FindReachable(0);
     const auto toSink = reversed.FindReachable(1);
     for (std::size_t node = 0; node < nodes; ++node)
@@ -113,6 +120,7 @@ TEST(FlowNetwork, AgreesWithBoostAndProvesItsFlowMaximal)
       EXPECT_EQ(whole.GetSide(node) == NodeSide::Source, fromSource[node] == 1);
       EXPECT_EQ(whole.GetSide(node) == NodeSide::Sink, toSink[node] == 1);
     }
+#endif
   }
 }
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "maxflow/grid_cut.h"
 
-#include "support/boost_flow.h"
+#ifdef TOPOFLOW_HAS_ORACLES
+#  include "support/boost_flow.h"
+#endif
 #include "support/grid_network.h"
 #include "support/thread_context.h"
 
@@ -100,6 +102,7 @@ MakeLine(std::vector<float> cost, double weight)
 class GridCutOfNeighborhood : public testing::TestWithParam<unsigned int>
 {};
 
+#ifdef TOPOFLOW_HAS_ORACLES
 TEST_P(GridCutOfNeighborhood, EqualsBoostsSmallestCutWithAnyNumberOfThreads)
 {
   std::mt19937 random(GetParam());
@@ -120,6 +123,7 @@ TEST_P(GridCutOfNeighborhood, EqualsBoostsSmallestCutWithAnyNumberOfThreads)
     ASSERT_EQ(Solve(problem, 3), expected) << "trial " << trial;
   }
 }
+#endif
 
 TEST_P(GridCutOfNeighborhood, ReachesTheMinimumOfTheRealEnergyByExhaustiveSearch)
 {
@@ -205,6 +209,7 @@ TEST_P(GridCutOfNeighborhood, SolvingAgainEqualsSolvingAfresh)
 
 INSTANTIATE_TEST_SUITE_P(Each, GridCutOfNeighborhood, testing::Values(4, 8, 16, 6, 18, 26));
 
+#ifdef TOPOFLOW_HAS_ORACLES
 TEST_P(GridCutOfNeighborhood, AFewSeedsAloneGiveBoostsCutAtFirstAndAfterAChange)
 {
   std::mt19937 random(300 + GetParam());
@@ -238,6 +243,7 @@ TEST_P(GridCutOfNeighborhood, AFewSeedsAloneGiveBoostsCutAtFirstAndAfterAChange)
     }
   }
 }
+#endif
 
 TEST(GridCut, ThreadsShareAChangeThatLiesInAFewLayers)
 {

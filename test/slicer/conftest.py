@@ -1,6 +1,7 @@
 """Runs the modules with 3D Slicer's own parser, CLI logic and readers, from the slicer-core package."""
 
 import ctypes
+import os
 import subprocess
 from pathlib import Path
 
@@ -78,7 +79,7 @@ class Slicer:
 
 @pytest.fixture(scope="session")
 def modules(program_path):
-    return program_path.parents[1] / "slicer"
+    return Path(os.environ.get("TOPOFLOW_SLICER_MODULES", program_path.parents[1] / "slicer"))
 
 
 @pytest.fixture

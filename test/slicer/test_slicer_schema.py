@@ -9,12 +9,12 @@ import pytest
 
 
 @pytest.mark.skipif("TOPOFLOW_SLICER_SCHEMA" not in os.environ, reason="TOPOFLOW_SLICER_SCHEMA is not set")
-@pytest.mark.parametrize("name", ["TopoFlowBrainExtraction", "TopoFlowImageMatching", "TopoFlowSegmentation"])
+@pytest.mark.parametrize("name", ["BrainExtraction", "Grow", "ImageMatching", "Repair", "Segmentation"])
 def test_a_description_follows_the_schema_where_slicer_does(modules, tmp_path, name):
     schema = tmp_path / "schema.xsd"
     schema.write_text(Path(os.environ["TOPOFLOW_SLICER_SCHEMA"]).read_text().replace("(?:", "("))  # Not in XSD 1.0.
 
-    description = ElementTree.fromstring(subprocess.check_output([modules / name, "--xml"]))
+    description = ElementTree.fromstring(subprocess.check_output([modules / f"TopoFlow{name}", "--xml"]))
     for parameter in description.findall("parameters/*[name]"):
         # The schema lacks Slicer's transforms, and marks a result with an index that Slicer would take for an input.
         if parameter.tag == "transform":

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "support/lemon_transport.h"
+#ifdef TOPOFLOW_HAS_ORACLES
+#  include "support/lemon_transport.h"
+#endif
 #include "support/thread_context.h"
 #include "transport/solvers.h"
 
@@ -148,12 +150,16 @@ CheckCertificate(const TransportProblem & problem, const TransportSolution & sol
 void
 CheckBothMethods(const TransportProblem & problem, unsigned int halvings)
 {
+#ifdef TOPOFLOW_HAS_ORACLES
   const Mass optimum = topoflow::test::LemonDenseCost(problem);
+#endif
   for (const auto & solution : { SolveByPrimalDual(problem, {}), SolveByCycleCancelling(problem, halvings, {}) })
   {
     SCOPED_TRACE(solution.cancellations.empty() ? "primal-dual" : "cycle cancelling");
     CheckCertificate(problem, solution);
+#ifdef TOPOFLOW_HAS_ORACLES
     ASSERT_EQ(CostOf(problem, solution), optimum);
+#endif
   }
 }
 
@@ -261,6 +267,7 @@ TEST(Transport, ResultsDoNotDependOnTheThreads)
   }
 }
 
+#ifdef TOPOFLOW_HAS_ORACLES
 TEST(Transport, ALargeL1ProblemAgreesWithLemonOnTheNeighborGraph)
 {
   TransportProblem problem = Hills(75);
@@ -268,6 +275,7 @@ TEST(Transport, ALargeL1ProblemAgreesWithLemonOnTheNeighborGraph)
   MakeTotalsEqual(problem);
   EXPECT_EQ(CostOf(problem, SolveByPrimalDual(problem, {})), topoflow::test::LemonNeighborCost(problem));
 }
+#endif
 
 TEST(Transport, TheHierarchySavesCancellations)
 {

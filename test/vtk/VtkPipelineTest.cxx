@@ -2,6 +2,8 @@
 #include "vtkTopoFlowBrainExtraction.h"
 #include "vtkTopoFlowChanVese.h"
 #include "vtkTopoFlowGraphCut.h"
+#include "vtkTopoFlowGrow.h"
+#include "vtkTopoFlowRepair.h"
 #include "vtkTopoFlowSurfaceFilter.h"
 
 #include <gtest/gtest.h>
@@ -250,5 +252,71 @@ TEST(VtkAlgorithms, PrintTheirSettings)
   {
     EXPECT_NE(text.str().find(setting), std::string::npos) << setting;
   }
+}
+
+/** The bar as label 9, with a tunnel of one voxel's width through its five slices. */
+double
+PiercedBar(int x, int y, int z, int /*component*/)
+{
+  return Bar(x, y, z, 0) > 0 && (x != 10 || y != 4) ? 9 : 0;
+}
+
+TEST(VtkRepair, PlugsATunnelUnlessItIsAskedFor)
+{
+  vtkNew<vtkTopoFlowRepair> repair;
+  repair->SetInputData(MakeImage(VTK_INT, PiercedBar));
+  ASSERT_EQ(TryUpdate(*repair), "");
+  EXPECT_EQ(ValueAt(*repair, 3, 3, 3), 9);
+  EXPECT_EQ(repair->GetNumberOfAddedVoxels(), 1);
+  EXPECT_EQ(repair->GetNumberOfRemovedVoxels(), 0);
+
+  repair->SetMeans(vtkTopoFlowRepair::Cut);
+  ASSERT_EQ(TryUpdate(*repair), "");
+  EXPECT_EQ(repair->GetNumberOfAddedVoxels(), 0);
+  EXPECT_GE(repair->GetNumberOfRemovedVoxels(), 2 * 5);
+
+  repair->AddBettiRequest("9=1,1,0");
+  ASSERT_EQ(TryUpdate(*repair), "");
+  EXPECT_EQ(repair->GetNumberOfRemovedVoxels(), 0);
+
+  repair->SetBettiRequests({ "round" });
+  EXPECT_NE(TryUpdate(*repair).find("round"), std::string::npos);
+}
+
+TEST(VtkRepair, PlugsAProbabilityMapWhereItIsLeastSure)
+{
+  vtkNew<vtkTopoFlowRepair> repair;
+  repair->SetInputData(MakeImage(VTK_FLOAT, [](int x, int y, int z, int) {
+    return x == 10 && y == 4 && z == 5 ? 0.4 : PiercedBar(x, y, z, 0) / 9;
+  }));
+  EXPECT_NE(TryUpdate(*repair).find("whole numbers"), std::string::npos);
+  repair->ProbabilityOn();
+  ASSERT_EQ(TryUpdate(*repair), "");
+  EXPECT_EQ(repair->GetNumberOfAddedVoxels(), 1);
+  EXPECT_EQ(ValueAt(*repair, 10, 4, 5), 1);
+}
+
+TEST(VtkGrow, FollowsNewStrokesAndANewImage)
+{
+  const Image strokes = MakeImage(
+    VTK_INT, [](int x, int y, int z, int) { return z == 4 && x > 3 && x < 16 ? 2 * (y == 0) + 700 * (y == 4) : 0; });
+  vtkNew<vtkTopoFlowGrow> grow;
+  grow->SetInputData(MakeCostOfBar());
+  EXPECT_NE(TryUpdate(*grow).find("StrokeImage"), std::string::npos);
+
+  grow->SetInputData(vtkTopoFlowGrow::StrokePort, strokes);
+  grow->SetBackgroundLabel(2);
+  ASSERT_EQ(TryUpdate(*grow), "");
+  EXPECT_EQ(ValueAt(*grow, 10, 2, 4), 700);
+  EXPECT_EQ(ValueAt(*grow, 10, 1, 4), 0);
+
+  strokes->SetScalarComponentFromDouble(10 + 5, 9 - 3, 3 + 2, 0, 5);
+  strokes->Modified();
+  ASSERT_EQ(TryUpdate(*grow), "");
+  EXPECT_EQ(ValueAt(*grow, 10, 9, 3), 5);
+
+  grow->SetInputData(MakeImage(VTK_SHORT, [](int, int y, int, int) { return y > 3 ? 100 : 0; }));
+  ASSERT_EQ(TryUpdate(*grow), "");
+  EXPECT_EQ(ValueAt(*grow, 10, 2, 4), 0);
 }
 } // namespace

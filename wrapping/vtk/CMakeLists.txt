@@ -1,4 +1,4 @@
-# The VTK classes. The surface filter is a library of its own, so that the program need not compile the rest.
+# The VTK classes. The surface filter is a library of its own, since it needs no ITK.
 find_package(VTK 9 REQUIRED COMPONENTS CommonDataModel CommonExecutionModel)
 
 add_library(TopoFlowVTKSurface STATIC pipeline.cxx vtkTopoFlowSurfaceFilter.cxx)

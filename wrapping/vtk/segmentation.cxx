@@ -3,8 +3,12 @@
 #include "vtkTopoFlowBrainExtraction.h"
 #include "vtkTopoFlowChanVese.h"
 #include "vtkTopoFlowGraphCut.h"
+#include "vtkTopoFlowGrow.h"
+#include "vtkTopoFlowRepair.h"
 
 #include "itkBrainExtractionImageFilter.h"
+#include "itkSeededGraphCutFilter.h"
+#include "itkTopologyRepairImageFilter.h"
 #include "filter_instances.h"
 #include "itk_bridge.h"
 
@@ -17,6 +21,8 @@ using namespace topoflow::detail;
 vtkStandardNewMacro(vtkTopoFlowGraphCut);
 vtkStandardNewMacro(vtkTopoFlowChanVese);
 vtkStandardNewMacro(vtkTopoFlowBrainExtraction);
+vtkStandardNewMacro(vtkTopoFlowRepair);
+vtkStandardNewMacro(vtkTopoFlowGrow);
 
 vtkTopoFlowGraphCutAlgorithm::vtkTopoFlowGraphCutAlgorithm()
   : vtkTopoFlowImageAlgorithm(VTK_UNSIGNED_SHORT)
@@ -198,4 +204,91 @@ vtkTopoFlowBrainExtraction::Segment(vtkInformationVector ** inputs, vtkImageData
   Confidence = filter->GetConfidence();
   VolumeInMilliliters = filter->GetVolumeInMilliliters();
   Warnings = filter->GetWarnings();
+}
+
+template <typename TFilter>
+void
+vtkTopoFlowTopologyAlgorithm::Run(TFilter & filter, vtkImageData & output)
+{
+  filter.SetBettiRequests(BettiRequests);
+  UpdateOnBehalfOf(*this, filter);
+  MoveToVtk(*filter.GetOutput(), output);
+  Warnings = filter.GetWarnings();
+}
+
+void
+vtkTopoFlowRepair::PrintSelf(ostream & os, vtkIndent indent)
+{
+  Superclass::PrintSelf(os, indent);
+  os << indent << "Means: " << std::array{ "CutAndFill", "Cut", "Fill" }[Means] << '\n';
+  os << indent << "Probability: " << Probability << '\n';
+  os << indent << "Nested: " << Nested << '\n';
+  os << indent << "PerSlice: " << PerSlice << '\n';
+  os << indent << "Connectivity: " << Connectivity << '\n';
+}
+
+void
+vtkTopoFlowRepair::Segment(vtkInformationVector ** inputs, vtkImageData & output)
+{
+  const auto repair = [&](const auto & input) {
+    const auto filter = itk::TopologyRepairImageFilter<std::decay_t<decltype(*input)>, ItkLabels>::New();
+    filter->SetInput(input);
+    filter->SetMeans(static_cast<itk::TopologyRepairEnums::Means>(Means));
+    filter->SetProbability(Probability);
+    filter->SetNested(Nested);
+    filter->SetPerSlice(PerSlice);
+    filter->SetConnectivity(Connectivity);
+    Run(*filter, output);
+    NumberOfAddedVoxels = filter->GetNumberOfAddedVoxels();
+    NumberOfRemovedVoxels = filter->GetNumberOfRemovedVoxels();
+  };
+  if (Probability)
+  {
+    repair(CopyToItk<ItkChannels>(inputs[0], "probability map"));
+  }
+  else
+  {
+    repair(CopyToItk<ItkLabels>(inputs[0], "label image"));
+  }
+}
+
+struct vtkTopoFlowGrow::Implementation
+{
+  using Filter = itk::SeededGraphCutFilter<ItkChannels, ItkLabels>;
+  Filter::Pointer filter = Filter::New();
+  vtkMTimeType    imageTime = 0;
+};
+
+vtkTopoFlowGrow::vtkTopoFlowGrow()
+  : Itk(std::make_unique<Implementation>())
+  , Smoothness(Itk->filter->GetSmoothness())
+{
+  Superclass::SetNumberOfInputPorts(StrokePort + 1);
+}
+
+vtkTopoFlowGrow::~vtkTopoFlowGrow() = default;
+
+void
+vtkTopoFlowGrow::PrintSelf(ostream & os, vtkIndent indent)
+{
+  Superclass::PrintSelf(os, indent);
+  os << indent << "BackgroundLabel: " << BackgroundLabel << '\n';
+  os << indent << "Smoothness: " << Smoothness << '\n';
+  os << indent << "Energy: " << Energy << '\n';
+}
+
+void
+vtkTopoFlowGrow::Segment(vtkInformationVector ** inputs, vtkImageData & output)
+{
+  Implementation::Filter & filter = *Itk->filter;
+  if (const vtkMTimeType time = vtkImageData::GetData(inputs[ImagePort])->GetMTime(); time != Itk->imageTime)
+  {
+    filter.SetInput(CopyToItk<ItkChannels>(inputs[ImagePort], "image"));
+    Itk->imageTime = time;
+  }
+  filter.SetStrokeImage(CopyToItk<ItkLabels>(inputs[StrokePort], "stroke image"));
+  filter.SetBackgroundLabel(BackgroundLabel);
+  filter.SetSmoothness(Smoothness);
+  Run(filter, output);
+  Energy = filter.GetEnergy();
 }

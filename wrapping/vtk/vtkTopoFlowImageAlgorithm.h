@@ -7,7 +7,7 @@
 /** The base of the algorithms that segment an image with one of TopoFlow's ITK filters.
  *
  * The output is a label image with the extent, origin, spacing and direction of the input on port 0, whose scalars may
- * have any type. It is computed whole, and once, whatever part of it is asked for. Other ports are optional.
+ * have any type. It is computed whole, and once, whatever part of it is asked for.
  *
  * Bad input raises a VTK error that names the cause. That, or setting AbortExecute from an observer of ProgressEvent,
  * makes the update fail and leaves the output empty. */

@@ -2,6 +2,8 @@
 #ifndef topoflow_maxflow_flow_network_h
 #define topoflow_maxflow_flow_network_h
 
+#include "topoflow/export.h"
+
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -36,7 +38,7 @@ enum class NodeSide : std::uint8_t
  * A bad node, arc or capacity throws std::invalid_argument. Asking for a result before Solve(), or after a later
  * change, throws std::logic_error. */
 template <typename TCapacity = std::int64_t>
-class FlowNetwork
+class TopoFlow_EXPORT FlowNetwork
 {
   static_assert(std::is_same_v<TCapacity, std::int64_t> || std::is_same_v<TCapacity, double>,
                 "Capacities are std::int64_t or double.");
@@ -98,9 +100,6 @@ private:
   struct Implementation;
   std::unique_ptr<Implementation> m_Implementation;
 };
-
-extern template class FlowNetwork<std::int64_t>;
-extern template class FlowNetwork<double>;
 } // namespace topoflow
 
 #endif

@@ -136,7 +136,7 @@ struct CutPlan
   Box firstRead;
 };
 
-CutPlan
+TopoFlow_EXPORT CutPlan
 PlanCut(const CutProblem & problem);
 
 struct ChanVeseFit
@@ -157,7 +157,7 @@ struct CutResult
 };
 
 /** It keeps the flow, and what the requests of a streamed cut share, from one call to the next. */
-class GraphCut
+class TopoFlow_EXPORT GraphCut
 {
 public:
   GraphCut();

@@ -48,7 +48,7 @@ struct Seeds
 };
 
 /** The blobs whose centres have data. */
-Seeds
+TopoFlow_EXPORT Seeds
 FindSeeds(const Channels &       image,
           const AxisDirections & directions,
           const BlobSettings &   settings,

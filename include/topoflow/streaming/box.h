@@ -67,7 +67,7 @@ struct Box
   }
 };
 
-Box
+TopoFlow_EXPORT Box
 GetBox(const Grid & grid);
 
 /** The box of `length` voxels along x. */
@@ -77,14 +77,14 @@ GetRun(const Point & start, std::size_t length)
   return { start, Add(start, { static_cast<std::ptrdiff_t>(length), 1, 1 }) };
 }
 
-Box
+TopoFlow_EXPORT Box
 Intersect(const Box & first, const Box & second);
 
 /** The smallest box that holds both. */
-Box
+TopoFlow_EXPORT Box
 Enclose(const Box & first, const Box & second);
 
-Box
+TopoFlow_EXPORT Box
 Grow(const Box & box, const Point & margin, const Box & bounds);
 
 inline Box
@@ -94,12 +94,12 @@ Grow(const Box & box, std::ptrdiff_t margin, const Box & bounds)
 }
 
 /** Cuts across the longest axis, where x counts as shorter by the factor `rowBias`. Long rows are quick to read. */
-std::array<Box, 2>
-Halve(const Box & box, std::size_t rowBias);
+TopoFlow_EXPORT std::array<Box, 2>
+                Halve(const Box & box, std::size_t rowBias);
 
 /** Boxes of at most `largest` voxels, with rows as long as they can be. */
-std::vector<Box>
-Split(const Box & box, std::size_t largest);
+TopoFlow_EXPORT std::vector<Box>
+                Split(const Box & box, std::size_t largest);
 
 /** Calls `visit` with the first voxel of each row. */
 template <typename TVisitor>

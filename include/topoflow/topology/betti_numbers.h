@@ -2,10 +2,9 @@
 //
 // Problem: count the components, handles and cavities of a set of voxels, with background all round it.
 //
-// Method: the set and its complement in a padded box are held as runs along x. Union-find over the runs gives the
-// components and the cavities. Whichever of the two is face-connected gives the Euler characteristic, by counting the
-// runs in the intersections of two and of four adjacent rows; the handles follow. A 2D set is a volume of one slice,
-// whose handles are its holes.
+// Method: the set is held as runs along x. Union-find over the runs gives the components, and over the gaps between
+// them the cavities. Counting the runs that meet in adjacent rows gives the Euler characteristic; the handles follow. A
+// 2D set is a volume of one slice, whose handles are its holes.
 //
 // Complexity: nearly linear in the number of runs plus the number of rows of the bounding box.
 #ifndef topoflow_topology_betti_numbers_h
@@ -36,7 +35,7 @@ struct Run
 };
 
 /** `runs` are in row-major order. They may abut, but not overlap. */
-BettiNumbers
+TopoFlow_EXPORT BettiNumbers
 ComputeBettiNumbers(const std::vector<Run> & runs, Connectivity connectivity);
 
 /** The runs of a label image: all of them, and label by label. */
@@ -54,11 +53,16 @@ struct LabelRuns
         {
           continue;
         }
-        // Most rows of a sparse image are one run.
-        const bool isUniform = size[0] > 0 && std::memcmp(labels, labels + 1, (size[0] - 1) * sizeof(TLabel)) == 0;
-        for (std::uint32_t begin = 0, end = isUniform ? size[0] - 1 : 0; begin < size[0]; begin = end)
+        for (std::uint32_t begin = 0, end = 0; begin < size[0]; begin = end)
         {
-          const TLabel label = labels[end++];
+          // Most runs of a sparse image are long, and most of its rows are one run.
+          constexpr std::uint32_t stride = 16;
+          const TLabel            label = labels[end++];
+          end = begin == 0 && std::memcmp(labels, labels + 1, (size[0] - 1) * sizeof(TLabel)) == 0 ? size[0] : end;
+          while (end + stride <= size[0] && std::memcmp(labels + end - 1, labels + end, stride * sizeof(TLabel)) == 0)
+          {
+            end += stride;
+          }
           while (end < size[0] && labels[end] == label)
           {
             ++end;

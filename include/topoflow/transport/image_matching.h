@@ -65,7 +65,7 @@ struct ImageMatching
 };
 
 /** Solves the channels in parallel. Throws std::invalid_argument for a bad value. */
-[[nodiscard]] ImageMatching
+[[nodiscard]] TopoFlow_EXPORT ImageMatching
 MatchImages(MatchingRequest request, const Context & context);
 
 enum class MatchingSide : std::uint8_t
@@ -76,24 +76,24 @@ enum class MatchingSide : std::uint8_t
 
 /** Per voxel of one side, the mean offset in voxels to its partners on the other, weighted by mass over all channels.
  * A voxel without partners takes the offset of the nearest that has some. */
-[[nodiscard]] std::vector<std::array<double, 3>>
-MeanOffsets(const ImageMatching & matching, MatchingSide side);
+[[nodiscard]] TopoFlow_EXPORT std::vector<std::array<double, 3>>
+                              MeanOffsets(const ImageMatching & matching, MatchingSide side);
 
 /** Per voxel, the mass that the plans leave where it is for want of a partner, summed over the channels. */
-[[nodiscard]] std::vector<double>
-UnmatchedMass(const ImageMatching & matching, MatchingSide side);
+[[nodiscard]] TopoFlow_EXPORT std::vector<double>
+                              UnmatchedMass(const ImageMatching & matching, MatchingSide side);
 
 /** Per source voxel, summed over the channels. */
-[[nodiscard]] std::vector<double>
-TransportCostPerVoxel(const ImageMatching & matching);
+[[nodiscard]] TopoFlow_EXPORT std::vector<double>
+                              TransportCostPerVoxel(const ImageMatching & matching);
 
-[[nodiscard]] std::vector<double>
-RealPotentials(const ChannelMatching & channel, MatchingSide side);
+[[nodiscard]] TopoFlow_EXPORT std::vector<double>
+                              RealPotentials(const ChannelMatching & channel, MatchingSide side);
 
 /** The image when every shipment has gone `time`, from 0 to 1, of its straight way, shared linearly among the voxels
  * round it. Unmatched mass fades out of the source and into the target. */
-[[nodiscard]] std::vector<double>
-InterpolateMass(const ChannelMatching & channel, double time);
+[[nodiscard]] TopoFlow_EXPORT std::vector<double>
+                              InterpolateMass(const ChannelMatching & channel, double time);
 } // namespace topoflow::detail::transport
 
 #endif

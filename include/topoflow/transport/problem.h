@@ -7,6 +7,8 @@
 #ifndef topoflow_transport_problem_h
 #define topoflow_transport_problem_h
 
+#include "topoflow/export.h"
+
 #include <array>
 #include <cstdint>
 #include <functional>
@@ -42,7 +44,7 @@ enum class TransportMetric : std::uint8_t
 /** The cost of moving one unit from a source voxel to a target voxel, within [0, MaximumUnitCost]. */
 using UnitCostFunction = std::function<UnitCost(Site, Site)>;
 
-struct TransportProblem
+struct TopoFlow_EXPORT TransportProblem
 {
   Coordinates             size{ 1, 1, 1 };
   std::vector<Mass>       source;
@@ -116,7 +118,7 @@ struct TransportSolution
 };
 
 /** Throws std::invalid_argument if a grid of this size is empty or too large. */
-void
+TopoFlow_EXPORT void
 ValidateTransportSize(const std::array<double, 3> & size);
 
 /** Throws std::invalid_argument, naming the cause, unless the problem is well formed and within the limits. */

@@ -8,7 +8,7 @@ namespace itk::detail::brain
 {
 using topoflow::detail::AddScaled;
 using topoflow::detail::Dot;
-using topoflow::detail::TriangleNormal;
+using topoflow::detail::Cross;
 
 namespace
 {
@@ -50,8 +50,8 @@ Bridge(Samples & samples, const EdgeImage & image, const Position & start, const
 {
   const Samples  center = samples;
   const bool     isAlongX = 2 * step[0] * step[0] > Dot(step, step);
-  const Position across = TriangleNormal({}, step, isAlongX ? Position{ 0.0, 1.0, 0.0 } : Position{ 1.0, 0.0, 0.0 });
-  for (const Position & side : { across, TriangleNormal({}, step, across) })
+  const Position across = Cross(step, isAlongX ? Position{ 0.0, 1.0, 0.0 } : Position{ 1.0, 0.0, 0.0 });
+  for (const Position & side : { across, Cross(step, across) })
   {
     for (const double steps : { -2.0, 2.0 })
     {

@@ -140,14 +140,13 @@ JudgeSize(const Location & location, const Outline & outline, double expected, c
 std::string
 JudgeContrast(Contrast given, Contrast found)
 {
-  const bool   isFluidDark = given == Contrast::T1 || given == Contrast::FLAIR;
+  const bool   isFluidDark = !HasBrightFluid(given);
   const char * look = nullptr;
   if ((given == Contrast::CT) != (found == Contrast::CT))
   {
     look = found == Contrast::CT ? "looks like a CT" : "does not look like a CT";
   }
-  else if (isFluidDark ? found == Contrast::T2
-                       : (given != Contrast::EPI && (found == Contrast::T1 || found == Contrast::FLAIR)))
+  else if (isFluidDark ? found == Contrast::T2 : (given != Contrast::EPI && !HasBrightFluid(found)))
   {
     look = isFluidDark ? "has bright fluid, as on T2" : "has dark fluid, as on T1 or FLAIR";
   }

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "search.h"
 
+#include "numerics.h"
+
 #include "edges.h"
 #include "vector3.h"
-
-#include <vnl/algo/vnl_cholesky.h>
-#include <vnl/vnl_math.h>
 
 namespace itk::detail::brain
 {
@@ -36,6 +35,30 @@ ToReach(double tolerance)
   return std::min(static_cast<int>(tolerance / EdgeProfile::Step - 0.01), EdgeProfile::LongestReach);
 }
 
+/** Gaussian elimination, which a positive definite matrix lets do without pivots. ITK 6 removes the solvers of ITK 5.
+ */
+std::array<double, 9>
+Solve(std::array<std::array<double, 9>, 9> matrix, std::array<double, 9> values)
+{
+  for (std::size_t pivot = 0; pivot < 9; ++pivot)
+  {
+    for (std::size_t row = 0; row < 9; ++row)
+    {
+      const double factor = row == pivot ? 0.0 : matrix[row][pivot] / matrix[pivot][pivot];
+      values[row] -= factor * values[pivot];
+      for (std::size_t column = pivot; column < 9; ++column)
+      {
+        matrix[row][column] -= factor * matrix[pivot][column];
+      }
+    }
+  }
+  for (std::size_t row = 0; row < 9; ++row)
+  {
+    values[row] /= matrix[row][row];
+  }
+  return values;
+}
+
 /** One step of Gauss and Newton toward the edges, over a shift, a turn and a stretch along each of the shape's axes. */
 void
 StepTowardEdges(Pose & pose, const EdgeImage & image, const ScaleRange & range, std::size_t points, double tolerance)
@@ -59,7 +82,7 @@ StepTowardEdges(Pose & pose, const EdgeImage & image, const ScaleRange & range, 
       continue;
     }
     const auto [at, normal] = pose.Stretch(point);
-    const Position        moment = topoflow::detail::TriangleNormal({}, at, normal);
+    const Position        moment = topoflow::detail::Cross(at, normal);
     std::array<double, 9> slope{};
     for (std::size_t axis = 0; axis < 3; ++axis)
     {
@@ -78,22 +101,20 @@ StepTowardEdges(Pose & pose, const EdgeImage & image, const ScaleRange & range, 
     }
   }
 
-  const auto         stretch = MeasureStretch(pose);
-  vnl_matrix<double> system(9, 9);
+  const auto stretch = MeasureStretch(pose);
   for (unsigned int row = 0; row < 9; ++row)
   {
-    system.set_row(row, matrix[row].data());
-    system(row, row) += Damping;
+    matrix[row][row] += Damping;
   }
   for (unsigned int axis = 0; axis < 3; ++axis)
   {
     pull[6 + axis] -= Stiffness * Radius * stretch[axis];
     for (unsigned int other = 0; other < 3; ++other)
     {
-      system(6 + axis, 6 + other) += Stiffness * ((axis == other ? 1.0 : 0.0) - 1.0 / 3.0);
+      matrix[6 + axis][6 + other] += Stiffness * ((axis == other ? 1.0 : 0.0) - 1.0 / 3.0);
     }
   }
-  const vnl_vector<double> step = vnl_cholesky(system, vnl_cholesky::quiet).solve(vnl_vector<double>(pull.data(), 9));
+  const auto step = Solve(matrix, pull);
 
   AddScaled(pose.center, scale, pose.Turn({ step[0], step[1], step[2] }));
   pose.Rotate({ step[3] / Radius, step[4] / Radius, step[5] / Radius });
@@ -183,8 +204,8 @@ Position
 SpreadRotation(std::size_t index, std::size_t count)
 {
   const double   share = (index + 0.5) / count;
-  const double   alpha = vnl_math::twopi * (index + 0.5) / vnl_math::sqrt2;
-  const double   beta = vnl_math::twopi * (index + 0.5) / 1.533751168755204;
+  const double   alpha = 2 * topoflow::detail::Pi * (index + 0.5) / std::sqrt(2.0);
+  const double   beta = 2 * topoflow::detail::Pi * (index + 0.5) / 1.533751168755204;
   const Position axis{ std::sqrt(share) * std::sin(alpha),
                        std::sqrt(share) * std::cos(alpha),
                        std::sqrt(1 - share) * std::sin(beta) };

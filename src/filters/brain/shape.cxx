@@ -142,7 +142,7 @@ Pose::Rotate(const Position & axis)
   {
     Position turned{};
     AddScaled(turned, std::cos(angle), vector);
-    AddScaled(turned, std::sin(angle), topoflow::detail::TriangleNormal({}, unit, vector));
+    AddScaled(turned, std::sin(angle), topoflow::detail::Cross(unit, vector));
     AddScaled(turned, (1.0 - std::cos(angle)) * Dot(unit, vector), unit);
     vector = turned;
   }

@@ -7,6 +7,8 @@
 #ifndef topoflow_brain_shape_table_h
 #define topoflow_brain_shape_table_h
 
+#include "itkTopoFlowCompatibility.h"
+
 #include <array>
 #include <cstddef>
 #include <cstdint>

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "volume.h"
 
+#include "segmentation/smoothing.h"
+
 namespace itk::detail::brain
 {
 namespace
@@ -175,12 +177,6 @@ Select(const Field & field, const Mask & mask)
 float
 Quantile(std::vector<float> values, double share)
 {
-  if (values.empty())
-  {
-    return 0.0F;
-  }
-  const auto rank = values.begin() + static_cast<std::ptrdiff_t>(share * (values.size() - 1));
-  std::nth_element(values.begin(), rank, values.end());
-  return *rank;
+  return values.empty() ? 0.0F : topoflow::detail::GetQuantile(values, share);
 }
 } // namespace itk::detail::brain

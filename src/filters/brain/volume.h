@@ -2,6 +2,7 @@
 #ifndef topoflow_brain_volume_h
 #define topoflow_brain_volume_h
 
+#include "itkTopoFlowCompatibility.h"
 #include "topoflow/context.h"
 #include "topoflow/grid.h"
 
