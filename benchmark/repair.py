@@ -21,7 +21,7 @@ import numpy as np
 from scipy import ndimage
 from skimage.measure import euler_number
 
-REPEATS = 3
+REPEATS = 5
 BALL = (1, 0, 0)
 
 

@@ -24,7 +24,7 @@ constexpr std::size_t MostSweeps = 8;
 /** More than any one change that is allowed. */
 constexpr double FinalPenalty = 2.0 * LargestCost;
 
-constexpr std::size_t SlabSize = 8192;
+constexpr std::size_t SlabSize = 2048;
 constexpr std::size_t NumberOfQuantiles = 4096;
 
 /** Of the exponential distribution. A flip is taken if it costs less than the temperature times a random one. */
@@ -62,6 +62,7 @@ public:
   Run(std::vector<Site> sites, double scale)
   {
     std::size_t size = 0;
+    m_Entries.clear();
     for (int step = 0; step < NumberOfSteps; ++step)
     {
       const double progress = static_cast<double>(step) / (NumberOfSteps - 1);
@@ -129,9 +130,15 @@ private:
         isDefect || isHot || m_Touched.Contains(site) ? m_Marks.InsertAround(site) : m_Marks.Insert(site);
       }
     }
+    // Most were listed before, and their costs are dear to look up.
+    m_Earlier.swap(m_Entries);
     m_Entries.clear();
-    m_Marks.ForEach([this](Site site) {
-      const float cost = m_Shape.GetBox().Contains(site) ? m_Shape.GetToggleCost(site) : ForbiddenCost;
+    auto earlier = m_Earlier.cbegin();
+    m_Marks.ForEach([&](Site site) {
+      earlier = std::find_if(earlier, m_Earlier.cend(), [site](const Entry & entry) { return entry.site >= site; });
+      const float cost = earlier != m_Earlier.cend() && earlier->site == site ? earlier->cost
+                         : m_Shape.GetBox().Contains(site)                    ? m_Shape.GetToggleCost(site)
+                                                                              : ForbiddenCost;
       if (cost < ForbiddenCost)
       {
         m_Entries.push_back({ site, cost, 0.0F, false });
@@ -254,6 +261,7 @@ private:
   BitVolume          m_Touched;
   BitVolume          m_Before;
   std::vector<Entry> m_Entries;
+  std::vector<Entry> m_Earlier;
   std::mt19937_64    m_Seeds;
 };
 

@@ -3,14 +3,19 @@
 
 #include "repair/flood.h"
 #include "repair/trials.h"
+#include "topoflow/streaming/box.h"
 
 #include <cmath>
+#include <iterator>
 #include <unordered_map>
+#include <utility>
 
 namespace topoflow::detail
 {
 namespace
 {
+
+using streaming::Box;
 
 constexpr int NumberOfRounds = 3;
 
@@ -42,43 +47,84 @@ IsWorthTrying(const Shape & shape, const Patch & defect, bool phase, const BitVo
          std::any_of(defect.begin(), defect.end(), isAttached);
 }
 
-/** Boxes round the defects, with room for a round plug of the same cost, and for a long one if the defects are few. */
-BitVolume
-MarkSurroundings(const Shape & shape, const std::vector<Patch> & defects, int round)
+/** A box round a defect, with room for a round plug of the same cost, and for a long one if the defects are few. */
+Box
+FindSurroundings(const Shape & shape, const Patch & defect, std::size_t defects, int round)
 {
   const Lattice & lattice = shape.GetLattice();
-  const Point     last = lattice.GetGrid().ToPoint(lattice.GetGrid().GetNumberOfVoxels() - 1);
-  const double    spare =
-    std::pow(double{ 1 << 17 } / static_cast<double>(defects.size()), 1.0 / shape.GetDimension()) / 2;
-  BitVolume surroundings(lattice);
-  for (const Patch & defect : defects)
+  const double    spare = std::pow(double{ 1 << 17 } / static_cast<double>(defects), 1.0 / shape.GetDimension()) / 2;
+  const double    cost = std::min(SumCosts(shape, defect), static_cast<double>(defect.size() << (8 + 2 * round)));
+  const auto      margin = static_cast<std::ptrdiff_t>(std::max(1.0 + std::sqrt(cost) / 2, std::min(spare, cost)));
+  Box             box = streaming::GetRun(lattice.ToPoint(defect.front()), 1);
+  for (const Site site : defect)
   {
-    const double cost = std::min(SumCosts(shape, defect), static_cast<double>(defect.size() << (8 + 2 * round)));
-    const auto   margin = static_cast<std::ptrdiff_t>(std::max(1.0 + std::sqrt(cost) / 2, std::min(spare, cost)));
-    Point        lowest = last;
-    Point        highest{};
-    for (const Site site : defect)
-    {
-      const Point point = lattice.ToPoint(site);
-      for (std::size_t axis = 0; axis < 3; ++axis)
-      {
-        lowest[axis] = std::clamp<std::ptrdiff_t>(point[axis] - margin, 0, lowest[axis]);
-        highest[axis] = std::clamp(point[axis] + margin, highest[axis], last[axis]);
-      }
-    }
-    surroundings.InsertBox(lattice, lowest, highest);
+    box = Enclose(box, streaming::GetRun(lattice.ToPoint(site), 1));
   }
-  return surroundings;
+  return Grow(box, margin, streaming::GetBox(lattice.GetGrid()));
 }
 
-/** Patches that might be given to a phase, so that the defects can have it too. Smallest first. */
-std::vector<Patch>
-ProposePlugs(const Shape & shape, const std::vector<Patch> & defects, bool phase, int round, const Context & context)
+/** One flood, for some of the defects that lack a phase. */
+struct Search
 {
-  BitVolume defective(shape.GetLattice());
-  std::for_each(defects.begin(), defects.end(), [&defective](const Patch & defect) { Insert(defect, defective); });
-  BitVolume scratch = shape.GetVoxels() ^ defective;
-  BitVolume drowned = MarkSurroundings(shape, defects, round);
+  bool                       phase;
+  std::vector<const Patch *> defects;
+  std::vector<Box>           boxes;
+  std::vector<Patch>         plugs;
+};
+
+/** Appends one search for each slab of the defects. A slab's boxes are enough work to be worth a thread. */
+void
+PlanSearches(const Shape &              shape,
+             const std::vector<Patch> & defects,
+             bool                       phase,
+             int                        round,
+             std::vector<Search> &      searches)
+{
+  constexpr std::size_t leastVoxels = 1 << 15;
+  constexpr std::size_t mostSlabs = 2;
+
+  std::vector<std::pair<Box, const Patch *>> places;
+  std::size_t                                total = 0;
+  for (const Patch & defect : defects)
+  {
+    total +=
+      places.emplace_back(FindSurroundings(shape, defect, defects.size(), round), &defect).first.GetNumberOfVoxels();
+  }
+  std::sort(
+    places.begin(), places.end(), [](const auto & a, const auto & b) { return a.second->front() < b.second->front(); });
+  // Each search also passes over the whole box, at a bit a voxel.
+  const std::size_t slabs =
+    std::clamp<std::size_t>(total / (leastVoxels + shape.GetLattice().GetNumberOfSites() / 64), 1, mostSlabs);
+  std::size_t before = 0;
+  std::size_t last = slabs;
+  for (const auto & [box, defect] : places)
+  {
+    const std::size_t slab = (before + box.GetNumberOfVoxels() / 2) * slabs / total;
+    if (std::exchange(last, slab) != slab)
+    {
+      searches.push_back({ phase, {}, {}, {} });
+    }
+    searches.back().defects.push_back(defect);
+    searches.back().boxes.push_back(box);
+    before += box.GetNumberOfVoxels();
+  }
+}
+
+/** Finds patches that might be given to the phase, so that the search's share of the `defects` can have it too. */
+void
+ProposePlugs(const Shape & shape, const std::vector<Patch> & defects, Search & search, const Context & context)
+{
+  const bool phase = search.phase;
+  BitVolume  scratch = shape.GetVoxels();
+  for (const Patch & defect : defects)
+  {
+    std::for_each(defect.begin(), defect.end(), [&scratch](Site site) { scratch.Toggle(site); });
+  }
+  BitVolume drowned(shape.GetLattice());
+  for (const Box & box : search.boxes)
+  {
+    drowned.InsertBox(shape.GetLattice(), box.begin, Subtract(box.end, { 1, 1, 1 }));
+  }
   phase ? drowned -= scratch : drowned &= scratch;
   if (defects.size() > CrowdSize)
   {
@@ -104,17 +150,18 @@ ProposePlugs(const Shape & shape, const std::vector<Patch> & defects, bool phase
   }
   FloodSimply(shape, scratch, drowned, !phase, depths.map, context);
 
-  std::vector<Patch> plugs;
-  defective.ForEach([&](Site site) {
-    shape.GetLattice().ForEachNeighbor(site, drowned.Gather(site), [&](Site start) {
-      if (drowned.Contains(start))
-      {
-        plugs.push_back(TakePatch(shape.GetLattice(), drowned, start, Connectivity::Full, context));
-      }
-    });
-  });
-  std::stable_sort(plugs.begin(), plugs.end(), IsSmaller);
-  return plugs;
+  for (const Patch * defect : search.defects)
+  {
+    for (const Site site : *defect)
+    {
+      shape.GetLattice().ForEachNeighbor(site, drowned.Gather(site), [&](Site start) {
+        if (drowned.Contains(start))
+        {
+          search.plugs.push_back(TakePatch(shape.GetLattice(), drowned, start, Connectivity::Full, context));
+        }
+      });
+    }
+  }
 }
 
 /** Keeps the trial of a patch if it gains, and then marks its surroundings as fresh. */
@@ -244,13 +291,19 @@ void
 ExchangeDefects(Shape & shape, const Context & context)
 {
   RunRounds(shape, context, [&](Trials & trials, const Defects & defects, int round, BitVolume & fresh) {
-    std::array<std::vector<Patch>, 2> plugs;
-    context.ParallelFor(plugs.size(), [&](std::size_t phase) {
-      if (!defects[phase].empty())
-      {
-        plugs[phase] = ProposePlugs(shape, defects[phase], phase == 1, round, context);
-      }
+    std::vector<Search> searches;
+    PlanSearches(shape, defects[1], true, round, searches);
+    PlanSearches(shape, defects[0], false, round, searches);
+    context.ParallelFor(searches.size(), [&](std::size_t i) {
+      ProposePlugs(shape, defects[searches[i].phase ? 1 : 0], searches[i], context);
     });
+    std::array<std::vector<Patch>, 2> plugs;
+    for (Search & search : searches)
+    {
+      std::vector<Patch> & all = plugs[search.phase ? 1 : 0];
+      std::move(search.plugs.begin(), search.plugs.end(), std::back_inserter(all));
+      std::stable_sort(all.begin(), all.end(), IsSmaller);
+    }
     TryPlugs(shape, trials, defects[1], plugs[1], true, fresh);
     TryPlugs(shape, trials, defects[0], plugs[0], false, fresh);
   });

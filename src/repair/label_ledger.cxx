@@ -47,7 +47,7 @@ LabelLedger::GetGround(Label label) const
 float
 LabelLedger::GetPrice(std::size_t voxel, Label label) const
 {
-  const auto entry = m_MayHaveChanged[voxel % m_MayHaveChanged.size()] ? m_Originals.find(voxel) : m_Originals.end();
+  const auto entry = MayHaveChanged(voxel) ? m_Originals.find(voxel) : m_Originals.end();
   if (label == (entry != m_Originals.end() ? entry->second : m_Labels[voxel]))
   {
     return 0.0F;
@@ -56,7 +56,40 @@ LabelLedger::GetPrice(std::size_t voxel, Label label) const
 }
 
 float
-LabelLedger::GetToggleCost(std::size_t voxel, Label label) const
+LabelLedger::GetTakingCost(Label owner, float price) const
+{
+  if (m_Problem.means == RepairMeans::Fill || m_Done.count(owner) != 0)
+  {
+    return Infinity;
+  }
+  return !GetRequest(owner) ? price : m_SparesLabels ? Infinity : 2 * price;
+}
+
+void
+LabelLedger::SetSparesLabels(bool sparesLabels)
+{
+  m_SparesLabels = sparesLabels;
+  constexpr Label listed = 4096;
+  const bool      isPlain = !m_Problem.changeCost && !m_Problem.nested && !m_Layers.empty();
+  m_TakingCosts.assign(isPlain ? std::min(m_Layers.back(), listed) + 1 : 0, 1.0F);
+  for (Label owner = 1; owner < m_TakingCosts.size(); ++owner)
+  {
+    m_TakingCosts[owner] = GetTakingCost(owner, 1.0F);
+  }
+}
+
+void
+LabelLedger::Finish(Label label)
+{
+  m_Done.insert(label);
+  if (label < m_TakingCosts.size())
+  {
+    m_TakingCosts[label] = Infinity;
+  }
+}
+
+float
+LabelLedger::WorkOutToggleCost(std::size_t voxel, Label label) const
 {
   const Label now = m_Labels[voxel];
   const Label next = IsPartOf(voxel, label) ? GetGround(label) : label;
@@ -74,11 +107,7 @@ LabelLedger::GetToggleCost(std::size_t voxel, Label label) const
   }
   if (now != label)
   {
-    if (m_Problem.means == RepairMeans::Fill || m_Done.count(now) != 0)
-    {
-      return Infinity;
-    }
-    return !GetRequest(now) ? price : m_SparesLabels ? Infinity : 2 * price;
+    return GetTakingCost(now, price);
   }
 
   // What is cut will be passed on, if another label is cheaper than the background.
@@ -174,6 +203,7 @@ LabelLedger::PutBack()
   m_Originals.clear();
   m_MayHaveChanged.reset();
   m_Done.clear();
+  m_TakingCosts.clear();
 }
 
 std::vector<LabelChange>

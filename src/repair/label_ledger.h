@@ -42,24 +42,24 @@ public:
 
   /** Of moving a voxel into a label or out of it. That of an unfinished label costs double, since it may do harm. */
   [[nodiscard]] float
-  GetToggleCost(std::size_t voxel, Label label) const;
+  GetToggleCost(std::size_t voxel, Label label) const
+  {
+    // Repair spends a tenth of its time here, mostly on voxels whose label alone decides.
+    const Label now = m_Labels[voxel];
+    return now < m_TakingCosts.size() && now != label && !MayHaveChanged(voxel) ? m_TakingCosts[now]
+                                                                                : WorkOutToggleCost(voxel, label);
+  }
 
   /** Whether even unfinished labels must keep their voxels. */
   void
-  SetSparesLabels(bool sparesLabels)
-  {
-    m_SparesLabels = sparesLabels;
-  }
+  SetSparesLabels(bool sparesLabels);
 
   void
   Set(std::size_t voxel, Label label);
 
   /** From now on the label loses no voxel. */
   void
-  Finish(Label label)
-  {
-    m_Done.insert(label);
-  }
+  Finish(Label label);
 
   /** Where changes have prices, passes the voxels that were cut to the cheapest neighbour that they leave intact. */
   void
@@ -74,6 +74,19 @@ public:
   PutBack();
 
 private:
+  [[nodiscard]] bool
+  MayHaveChanged(std::size_t voxel) const
+  {
+    return m_MayHaveChanged[voxel % m_MayHaveChanged.size()];
+  }
+
+  [[nodiscard]] float
+  WorkOutToggleCost(std::size_t voxel, Label label) const;
+
+  /** Of taking a voxel from a label, where the change itself has that price. */
+  [[nodiscard]] float
+  GetTakingCost(Label owner, float price) const;
+
   /** Of a label in place of the one that the voxel came with. */
   [[nodiscard]] float
   GetPrice(std::size_t voxel, Label label) const;
@@ -88,6 +101,8 @@ private:
   bool                       m_PassesOnCuts;
   bool                       m_SparesLabels = false;
   std::set<Label>            m_Done;
+  /** For the low labels, where every change has the price 1. */
+  std::vector<float> m_TakingCosts;
   /** The labels that the changed voxels came with, and a filter that saves most look-ups. */
   std::unordered_map<std::size_t, Label> m_Originals;
   std::bitset<131071>                    m_MayHaveChanged;

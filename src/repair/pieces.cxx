@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "repair/pieces.h"
 
+#include "repair/search_queue.h"
+
 #include <cmath>
-#include <queue>
 #include <utility>
 
 namespace topoflow::detail
@@ -46,6 +47,30 @@ FindNearest(const Run & run, std::ptrdiff_t x)
   return { std::clamp<std::ptrdiff_t>(x, run.begin, run.end - 1), run.y, run.z };
 }
 
+/** Visits the runs whose rows are less than `distance` from those of a box. The visitor may lower the distance. */
+template <typename TVisitor>
+void
+ForEachRunNear(const std::vector<Run> & runs,
+               const Point &            lowest,
+               const Point &            highest,
+               const std::ptrdiff_t &   distance,
+               TVisitor                 visit)
+{
+  const auto skip = [&runs](auto from, auto isBefore) { return std::partition_point(from, runs.end(), isBefore); };
+  auto       run = skip(runs.begin(), [&](const Run & other) { return lowest[2] - other.z >= distance; });
+  while (run != runs.end() && run->z - highest[2] < distance)
+  {
+    const std::ptrdiff_t z = run->z;
+    const std::ptrdiff_t reach = distance - std::abs(z - std::clamp(z, lowest[2], highest[2]));
+    run = skip(run, [&](const Run & other) { return other.z == z && lowest[1] - other.y >= reach; });
+    for (; run != runs.end() && run->z == z && run->y - highest[1] < reach; ++run)
+    {
+      visit(*run);
+    }
+    run = skip(run, [z](const Run & other) { return other.z == z; });
+  }
+}
+
 /** The gap from a piece to the nearest of the first `count` pieces. */
 Gap
 FindGap(const Piece & piece, const std::vector<Piece> & pieces, std::size_t count)
@@ -66,34 +91,35 @@ FindGap(const Piece & piece, const std::vector<Piece> & pieces, std::size_t coun
     {
       bound += std::abs(nearest[axis] - std::clamp(nearest[axis], lowest[axis], highest[axis]));
     }
-    for (auto own = piece.runs.begin(); own != piece.runs.end() && bound < gap.length; ++own)
+    if (bound >= gap.length)
     {
-      const Point          to = FindNearest(run, own->begin);
-      const Point          from = FindNearest(*own, to[0]);
+      return;
+    }
+    ForEachRunNear(piece.runs, { 0, run.y, run.z }, { 0, run.y, run.z }, gap.length, [&](const Run & own) {
+      const Point          to = FindNearest(run, own.begin);
+      const Point          from = FindNearest(own, to[0]);
       const std::ptrdiff_t length = std::abs(to[0] - from[0]) + std::abs(to[1] - from[1]) + std::abs(to[2] - from[2]);
       gap = length < gap.length ? Gap{ from, to, length } : gap;
-    }
+    });
   };
-  // A sample of the runs bounds the length, and so the slices in which all must be compared.
-  for (const std::ptrdiff_t stride : { 64, 1 })
-  {
-    gap.length += gap.from != gap.to ? 1 : 0;
+  const auto forEachOther = [&](const auto & visit) {
     for (std::size_t i = 0; i < count; ++i)
     {
-      const std::vector<Run> & runs = pieces[i].runs;
-      if (&pieces[i] == &piece || pieces[i].isDropped)
+      if (&pieces[i] != &piece && !pieces[i].isDropped)
       {
-        continue;
-      }
-      const auto isBelow = [&](const Run & run) { return lowest[2] - run.z >= gap.length; };
-      for (auto run = std::partition_point(runs.begin(), runs.end(), isBelow);
-           run != runs.end() && run->z - highest[2] < gap.length;
-           run += std::min(stride, runs.end() - run))
-      {
-        compare(*run);
+        visit(pieces[i].runs);
       }
     }
-  }
+  };
+  // A sample of the runs bounds the length, and so the rows in which all must be compared.
+  forEachOther([&](const std::vector<Run> & runs) {
+    for (std::size_t i = 0; i < runs.size(); i += 64)
+    {
+      compare(runs[i]);
+    }
+  });
+  gap.length += gap.from != gap.to ? 1 : 0;
+  forEachOther([&](const std::vector<Run> & runs) { ForEachRunNear(runs, lowest, highest, gap.length, compare); });
   return gap;
 }
 
@@ -187,17 +213,15 @@ private:
   Outcome
   Search(double budget, std::size_t mostVisits, const Gap * gap)
   {
-    using Entry = std::pair<double, std::size_t>;
-    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+    SearchQueue queue;
     for (std::size_t node = 0; node < m_Nodes.size(); ++node)
     {
-      queue.emplace(0.0, node);
+      queue.Push({ 0.0, node });
     }
     const Lattice & lattice = m_Shape.GetLattice();
-    for (std::size_t visits = 1; !queue.empty(); ++visits)
+    for (std::size_t visits = 1; !queue.IsEmpty(); ++visits)
     {
-      const Entry entry = queue.top();
-      queue.pop();
+      const auto    entry = queue.Pop();
       const Site    site = m_Nodes[entry.second].site;
       const Pattern unseen = ~m_Seen.Gather(site) & m_Steps;
       if ((m_Shape.Select(m_Shape.GetVoxels().Gather(site), m_Phase) & unseen) != 0)
@@ -218,7 +242,7 @@ private:
         if (cost < budget)
         {
           m_Seen.Insert(next);
-          queue.emplace(cost, m_Nodes.size());
+          queue.Push({ cost, m_Nodes.size() });
           m_Nodes.push_back({ next, entry.second });
         }
       });

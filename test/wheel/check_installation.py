@@ -62,7 +62,7 @@ def check_volumes():
     ]
     run("grow", "ring.nii.gz", "strokes.tif", "out.nii", "--background", "2")
     assert np.array_equal(topoflow.read("out.nii").array, ring)
-    assert run("track", "ring.nii.gz", "ring.nii.gz", "--initial", "seed.nrrd", "--output", "tracks")["frames"] == 2
+    assert run("track", "ring.nii.gz", "ring.nii.gz", "--initial", "seed.nrrd", "--output-dir", "tracks")["frames"] == 2
     assert min(Path(name).stat().st_size for name in ("ring.stl", "ball.vtp", "ball.png")) > 1000
 
 
