@@ -68,7 +68,7 @@ ExecuteWithItk(const std::function<void(Run &)> & action, Run & run)
   }
   catch (const itk::InvalidArgumentError & error)
   {
-    throw BadInput(StripItkPrefix(error.GetDescription()));
+    throw BadInput(run.NameSegment(StripItkPrefix(error.GetDescription())));
   }
   catch (const itk::MemoryAllocationError &)
   {

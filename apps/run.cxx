@@ -37,11 +37,25 @@ Run::Run(const std::string & command, CommonOptions options, Console & console)
 void
 Run::Warn(const std::string & message)
 {
-  if (std::find(m_Warnings.begin(), m_Warnings.end(), message) == m_Warnings.end())
+  const std::string warning = NameSegment(message);
+  if (std::find(m_Warnings.begin(), m_Warnings.end(), warning) == m_Warnings.end())
   {
-    m_Warnings.push_back(message);
-    m_Console.ShowMessage("topoflow: warning: " + message);
+    m_Warnings.push_back(warning);
+    m_Console.ShowMessage("topoflow: warning: " + warning);
   }
+}
+
+std::string
+Run::NameSegment(std::string message) const
+{
+  for (const Segment & segment : m_Segments)
+  {
+    if (const std::string subject = Text("Label ", segment.label, ' '); message.rfind(subject, 0) == 0)
+    {
+      return message.insert(subject.size(), "(" + Quoted(segment.name) + ") ");
+    }
+  }
+  return message;
 }
 
 void

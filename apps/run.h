@@ -38,6 +38,16 @@ public:
   void
   Warn(const std::string & message) override;
 
+  /** From now on, a message that starts with one of these labels gives its segment's name too. */
+  void
+  SetSegments(std::vector<Segment> segments)
+  {
+    m_Segments = std::move(segments);
+  }
+
+  [[nodiscard]] std::string
+  NameSegment(std::string message) const;
+
   /** Shown unless --quiet. */
   void
   Inform(const std::string & message) override;
@@ -78,6 +88,7 @@ private:
   Json::Members            m_Report;
   Json::Members            m_Settings;
   std::vector<std::string> m_Warnings;
+  std::vector<Segment>     m_Segments;
   std::string              m_Summary;
   double                   m_Seconds{ 0 };
 };

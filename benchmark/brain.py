@@ -161,9 +161,10 @@ def compare_with_peers(program: Path, cases: list[Case], folder: Path, peers: li
     print_table(["Head", "Tool", "Dice", "CPU seconds", "Times ours"], rows)
 
 
-def compare_with_release(program: Path, release: Path, folder: Path) -> None:
+def measure_time(program: Path, release: Path | None, folder: Path) -> None:
     """The median of five runs in turn, from file to file, on the 1 mm head."""
-    commands = {"release": [release, "brain"], "now": [program, "brain"], "now, tight": [program, "brain", "--tight"]}
+    commands = {"release": [release, "brain"]} if release else {}
+    commands |= {"default": [program, "brain"], "tight": [program, "brain", "--tight"]}
     seconds = defaultdict(list)
     for _ in range(5):
         for name, command in commands.items():
@@ -171,8 +172,8 @@ def compare_with_release(program: Path, release: Path, folder: Path) -> None:
             subprocess.run([*command, MRICRON / "ch2.nii.gz", folder / "mask.nii.gz", "--quiet"], check=True)
             seconds[name].append(time.perf_counter() - start)
     medians = {name: float(np.median(times)) for name, times in seconds.items()}
-    rows = ([name, f"{median:.2f}", f"{median / medians['release']:.2f}"] for name, median in medians.items())
-    print_table(["Program", "Seconds", "Times the release"], rows)
+    rows = ([name, f"{median:.2f}", f"{median / next(iter(medians.values())):.2f}"] for name, median in medians.items())
+    print_table(["Program", "Seconds", "Times the first"], rows)
 
 
 def main() -> None:
@@ -202,9 +203,7 @@ def main() -> None:
             ruins = harmless if arguments.benchmark == "stress" else RUINS
             measure_stress(arguments.program, cases, Path(folder), ruins, arguments.count, arguments.seed)
         elif arguments.benchmark == "time":
-            compare_with_release(
-                arguments.program, arguments.release or parser.error("time needs --release"), Path(folder)
-            )
+            measure_time(arguments.program, arguments.release, Path(folder))
         else:
             compare_with_peers(arguments.program, cases, Path(folder), arguments.peers)
 

@@ -95,11 +95,6 @@ class Setup:
             pair.check(metric, report["cost"])
         return Run(report["seconds"], usage.ru_utime + usage.ru_stime, report["cost"], usage.ru_maxrss / 1024, report)
 
-    def match_in_release(self, pair: Pair, metric: str, *flags: str) -> Run:
-        if self.release is None:
-            raise SystemExit("this part needs --release")
-        return self.match(pair, metric, *flags, program=self.release)
-
 
 def run_lemon(pair: Pair) -> Run:
     before = os.times().children_user
@@ -130,7 +125,12 @@ def compare(setup: Setup, pairs: list[Pair], flags: list[str], peer: str, run_pe
 
 
 def compare_with_release(setup: Setup, pairs: list[Pair], *flags: str) -> None:
-    compare(setup, pairs, [*flags], "the release", lambda pair: setup.match_in_release(pair, *flags))
+    """Without a release, gives the times alone."""
+    if release := setup.release:
+        compare(setup, pairs, [*flags], "the release", lambda pair: setup.match(pair, *flags, program=release))
+        return
+    for pair in pairs:
+        print(f"{pair.name}, {' '.join(flags)}: {setup.match(pair, *flags)}", flush=True)
 
 
 def measure_l1(setup: Setup) -> None:

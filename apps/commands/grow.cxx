@@ -46,6 +46,7 @@ GrowIn(const GrowOptions &    options,
   filter->SetInput(ViewAsImage<InputImage>(image));
   filter->SetStrokeImage(ViewAsImage<LabelImage>(strokes));
   filter->SetSmoothness(options.smoothness.value_or(filter->GetSmoothness()));
+  run.SetSegments(segments);
   filter->SetBettiRequests(NumberBettiRequests(options.betti, segments));
   if (!options.background.empty())
   {

@@ -146,6 +146,7 @@ RunRepair(const RepairOptions & given, Run & run)
   CheckImageOutput(options.output, geometry);
   CheckImageOutput(options.changes, geometry);
   const auto segments = options.probability ? std::vector<Segment>() : ChooseSegments(file, options.segment);
+  run.SetSegments(segments);
   options.betti = NumberBettiRequests(options.betti, segments);
   constexpr double bytesPerVoxel = 8;
   const auto       classes = static_cast<double>(file.GetHeader().channels * file.GetHeader().volumes);

@@ -23,6 +23,12 @@
       <label>Painting</label>
       <channel>input</channel>
     </image>
+    <string>
+      <name>segment</name>
+      <longflag>segment</longflag>
+      <description>Optional: the name of the one segment to use, as is needed if segments overlap.</description>
+      <label>Only this segment</label>
+    </string>
     <image type="label">
       <name>excluded</name>
       <longflag>background_seeds</longflag>

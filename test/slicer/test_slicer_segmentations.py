@@ -95,6 +95,12 @@ def test_a_segmentation_is_repaired_in_place_by_the_names_of_its_segments(slicer
     assert int(node.GetParameterAsString("removed")) == (make_rings() > labels).sum() > 0
 
 
+def test_a_refusal_names_the_segment(slicer):
+    rings = paint(slicer, make_rings(), LEFT, RIGHT)
+    inputs = {"mask": rings, "repaired": rings, "betti": "left kidney=5,0,0", "only": "Fill"}
+    assert "('left kidney') lacks" in slicer.run("TopoFlowRepair", "Completed with errors", **inputs).GetErrorText()
+
+
 def test_repair_obeys_every_setting_of_its_panel(slicer):
     mask = slicer.load(write_oblique("rings.nrrd", make_rings().astype(np.uint8)), "LabelMapVolume")
     repaired, changes = slicer.new("LabelMapVolume"), slicer.new("LabelMapVolume")
