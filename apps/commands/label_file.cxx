@@ -115,7 +115,7 @@ LabelFile::Write(const std::vector<Segment> & segments, Run & run)
   image.geometry = m_Geometry;
   image.type = ChooseLabelType(m_Largest);
   image.segments = segments;
-  image.compress = false;
+  image.isCompressed = false;
   std::vector<Label> labels;
   image.read = [&, bytes = std::vector<char>()](std::size_t first, std::size_t count) mutable {
     labels.resize(count);

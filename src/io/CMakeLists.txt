@@ -3,6 +3,7 @@ set(modules ITKExpat ITKGDCM ITKIOBMP ITKIOImageBase ITKIOJPEG ITKMetaIO ITKNIFT
 
 # The other formats that this ITK reads. Shared libraries are loaded when a file needs them. A wheel that carries its own
 # ITK links them instead.
+find_package(ITK REQUIRED COMPONENTS ITKCommon) # for the list of its modules
 set(own_formats BMP DCMTK GDCM JPEG LSM MGH Meta Nifti Nrrd PNG TIFF)
 foreach(module IN LISTS ITK_MODULES_ENABLED)
   file(STRINGS "${ITK_MODULES_DIR}/${module}.cmake" factories REGEX "_FACTORY_NAMES")
@@ -21,7 +22,7 @@ endforeach()
 file(GENERATE OUTPUT itk_format_list.h
   CONTENT "#define TOPOFLOW_LOADED_FORMATS(X)${loaded_formats}\n#define TOPOFLOW_LINKED_FORMATS(X)${linked_formats}\n")
 
-# Debian's ITK has its own libtiff, and does not install the headers.
+# ITK has its own libtiff, but only a build tree has its headers.
 find_file(TopoFlow_ITK_TIFF_HEADER itk_tiff.h PATHS ${ITKTIFF_INCLUDE_DIRS} ${ITKCommon_INCLUDE_DIRS} NO_DEFAULT_PATH)
 if(TopoFlow_ITK_TIFF_HEADER)
   list(APPEND modules ITKTIFF)

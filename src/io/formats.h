@@ -252,7 +252,7 @@ struct OutputImage : ImageHeader
   /** Gives `count` voxels from `first` on, in the header's type, valid until the next call. */
   std::function<const void *(std::size_t first, std::size_t count)> read;
   /** For the formats whose extension leaves that open. */
-  bool compress{ true };
+  bool isCompressed{ true };
   bool isDisplacement{ false };
 };
 

@@ -125,6 +125,24 @@ MakeImageIO(const std::string & path, Format format)
 }
 
 void
+ReadInformation(itk::ImageIOBase & io, const std::string & path)
+{
+  try
+  {
+    io.ReadImageInformation();
+  }
+  catch (const itk::ExceptionObject &)
+  {
+    // The MINC library that comes with ITK lacks the older format, which is one of netCDF.
+    if (std::string start(3, '\0'); std::ifstream(path, std::ios::binary).read(start.data(), 3) && start == "CDF")
+    {
+      throw BadInput("it is MINC 1, and damaged or beyond this ITK; convert it with 'mincconvert -2'");
+    }
+    throw;
+  }
+}
+
+void
 ReadType(const itk::ImageIOBase & io, ImageHeader & header)
 {
   const IOComponentEnum component = io.GetComponentType();
@@ -235,7 +253,7 @@ OpenWithItk(const std::string & path, const Request & /*request*/)
   CallItk([&] {
     io = MakeImageIO(path, format);
     io->SetFileName(path);
-    io->ReadImageInformation();
+    ReadInformation(*io, path);
   });
   ImageHeader header;
   ReadType(*io, header);

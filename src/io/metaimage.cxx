@@ -148,14 +148,14 @@ WriteMetaImage(const std::string & path, const OutputImage & image)
 {
   const Geometry & grid = image.geometry;
   const bool       isDetached = GetExtension(path) == ".mhd";
-  const fs::path   dataPath = fs::path(path).replace_extension(image.compress ? ".zraw" : ".raw");
+  const fs::path   dataPath = fs::path(path).replace_extension(image.isCompressed ? ".zraw" : ".raw");
   const auto join = [&](const auto & values) { return JoinAxes(grid, " ", [&](unsigned i) { return values[i]; }); };
   const auto makeHeader = [&](std::size_t compressedSize) {
     std::string size = Text("True\nCompressedDataSize = ", compressedSize);
     size.resize(48, ' '); // so that the header can be written again in place
     return Text("ObjectType = Image\nNDims = ", grid.storedDimension, "\nBinaryData = True") +
            Text("\nBinaryDataByteOrderMSB = ", IsMachineBigEndian() ? "True" : "False") +
-           "\nCompressedData = " + (image.compress ? size : "False") + "\nTransformMatrix = " + join(grid.axes[0]) +
+           "\nCompressedData = " + (image.isCompressed ? size : "False") + "\nTransformMatrix = " + join(grid.axes[0]) +
            ' ' + join(grid.axes[1]) + (grid.storedDimension == 3 ? ' ' + join(grid.axes[2]) : "") +
            "\nOffset = " + join(grid.origin) + "\nElementSpacing = " + join(grid.spacing) +
            (grid.unit == "mm" ? "\nDistanceUnits = mm" : "") + "\nDimSize = " + join(grid.size) +
@@ -165,7 +165,7 @@ WriteMetaImage(const std::string & path, const OutputImage & image)
   };
   FileWriter file(isDetached ? dataPath.string() : path);
   file.Write(makeHeader(0).data(), isDetached ? 0 : makeHeader(0).size());
-  file.Compress(image.compress ? Compression::Zlib : Compression::None);
+  file.Compress(image.isCompressed ? Compression::Zlib : Compression::None);
   const std::size_t compressedSize = WriteVoxels(image, file);
   std::ofstream     text(path, isDetached ? std::ios::binary : std::ios::binary | std::ios::in);
   CheckWrite((text << makeHeader(compressedSize) << std::flush).good());

@@ -266,7 +266,7 @@ WriteNrrd(const std::string & path, const OutputImage & image)
   const Geometry &   grid = image.geometry;
   const bool         isDetached = GetExtension(path) == ".nhdr";
   const bool         hasChannels = image.channels > 1;
-  const fs::path     dataPath = fs::path(path).replace_extension(image.compress ? ".raw.gz" : ".raw");
+  const fs::path     dataPath = fs::path(path).replace_extension(image.isCompressed ? ".raw.gz" : ".raw");
   const std::size_t  bits = 8 * GetSampleSize(image.type);
   std::ostringstream text;
   text << "NRRD0004\ntype: "
@@ -287,7 +287,7 @@ WriteNrrd(const std::string & path, const OutputImage & image)
   }
   text << "\nkinds: " << (hasChannels ? (image.isColor ? "RGB-color " : "vector ") : "") << "domain domain"
        << (grid.storedDimension == 3 ? " domain" : "") << "\nendian: " << (IsMachineBigEndian() ? "big" : "little")
-       << "\nencoding: " << (image.compress ? "gzip" : "raw") << "\nspace origin: ("
+       << "\nencoding: " << (image.isCompressed ? "gzip" : "raw") << "\nspace origin: ("
        << JoinAxes(grid, ",", [&](unsigned axis) { return grid.origin[axis]; }) << ")\n"
        << DescribeSegments(image) << (isDetached ? "data file: ./" + dataPath.filename().string() : "") << '\n';
   FileWriter file(path);
@@ -297,7 +297,7 @@ WriteNrrd(const std::string & path, const OutputImage & image)
     file.Close();
     file = FileWriter(dataPath.string());
   }
-  file.Compress(image.compress ? Compression::Gzip : Compression::None);
+  file.Compress(image.isCompressed ? Compression::Gzip : Compression::None);
   WriteVoxels(image, file);
 }
 

@@ -241,7 +241,8 @@ def test_the_other_formats_of_itk_are_read_unless_truncated(topoflow, name):
 
 def test_minc_is_placed_as_nibabel_places_it(topoflow):
     source = Path(nibabel.__file__).parent / "tests/data/tiny.mnc"
-    topoflow("segment", source, "out.nii")
+    if "mincconvert" in topoflow("segment", source, "out.nii", status=None).stderr:
+        pytest.skip("this ITK reads only MINC 2")
     expected, written = (nibabel.as_closest_canonical(nibabel.load(path)) for path in (source, "out.nii"))
     np.testing.assert_allclose(written.affine, expected.affine)
 
