@@ -64,6 +64,14 @@ CheckCodec(std::uint16_t compression, std::uint16_t photometric)
   }
 }
 
+/** The libtiff of ITK 5 lacks TIFFGetStrileOffset. */
+std::uint64_t
+FindFirstStrip(TIFF * file)
+{
+  const std::uint64_t * offsets = nullptr;
+  return TIFFGetField(file, TIFFTAG_STRIPOFFSETS, &offsets) != 0 && offsets != nullptr ? offsets[0] : 0;
+}
+
 } // namespace
 
 TiffHandle
@@ -173,7 +181,7 @@ TiffFile::HoldsBarePlanes(std::size_t count) const
 {
   const PageLayout & layout = m_Pages[0].layout;
   const double       end =
-    static_cast<double>(TIFFGetStrileOffset(m_File.get(), 0)) + 1.0 * count * CountSamples(layout) * layout.bits / 8;
+    static_cast<double>(FindFirstStrip(m_File.get())) + 1.0 * count * CountSamples(layout) * layout.bits / 8;
   return m_Pages.size() == 1 && layout.bits >= 8 && TIFFIsTiled(m_File.get()) == 0 &&
          GetField<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE &&
          end <= static_cast<double>(std::filesystem::file_size(m_Path));
@@ -192,7 +200,7 @@ TiffFile::Read(std::size_t page)
   std::unique_ptr<unsigned char[]> pixels(new unsigned char[count * size]); // not filled: the file may be far shorter
   if (isBare)
   {
-    RawFile(m_Path).Read(TIFFGetStrileOffset(m_File.get(), 0) + page * count * stored, count * stored, pixels.get());
+    RawFile(m_Path).Read(FindFirstStrip(m_File.get()) + page * count * stored, count * stored, pixels.get());
     SwapBytes(pixels.get(), count * stored, TIFFIsByteSwapped(m_File.get()) != 0 ? stored : 1);
   }
   else
