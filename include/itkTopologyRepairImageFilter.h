@@ -67,6 +67,19 @@ public:
   SetBettiRequests(const std::vector<std::string> & requests);
   itkGetConstReferenceMacro(BettiRequests, std::vector<std::string>);
 
+  /** Sets just one. ITK's Python layer unpacks a list of one, and would then take the letters for the list. */
+#if defined(ITK_WRAPPING_PARSER)
+  void
+  SetBettiRequests(const std::string & request);
+#else
+  template <typename TText, typename = std::enable_if_t<std::is_convertible_v<TText, std::string>>>
+  void
+  SetBettiRequests(const TText & request)
+  {
+    SetBettiRequests(std::vector<std::string>{ request });
+  }
+#endif
+
   void
   AddBettiRequest(const std::string & request);
 

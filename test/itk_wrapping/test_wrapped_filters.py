@@ -76,8 +76,8 @@ def test_the_cut_functions_take_arrays_and_equal_the_program(shape, run):
 def test_growing_takes_arrays_and_equals_the_program(run):
     image = make_clouds((30, 40))
     strokes = make_seed(image, np.uint8(1)) + make_seed(-image, np.uint8(2))
-    labels = itk.seeded_graph_cut_filter(image, stroke_image=strokes, background_label=2)
-    np.testing.assert_array_equal(labels, run("grow", image, strokes, "OUT", "--background", "2")[1])
+    labels = itk.seeded_graph_cut_filter(image, stroke_image=strokes, background_label=2, betti_requests=["1,0"])
+    np.testing.assert_array_equal(labels, run("grow", image, strokes, "OUT", "--background", "2", "--betti", "1,0")[1])
 
 
 def test_chan_vese_takes_and_gives_a_mean_for_each_channel():
@@ -134,6 +134,7 @@ def test_the_repair_filter_takes_requests():
     ring = np.pad(np.zeros((9, 9), dtype=np.uint8), 1, constant_values=1)
     assert itk.topology_repair_image_filter(ring).sum() == ring.sum() - 1
     assert itk.topology_repair_image_filter(ring, betti_requests=["1,1"]).sum() == ring.sum()
+    assert itk.topology_repair_image_filter(ring, betti_requests=["1,0", "1=1,1"]).sum() == ring.sum()
 
 
 def test_bad_input_raises_with_its_cause():
