@@ -5,6 +5,7 @@
 #if defined(__GNUC__) && !defined(__clang__)
 #  pragma GCC diagnostic ignored "-Wmaybe-uninitialized" // Boost's edge iterators, once inlined.
 #endif
+#define BOOST_NO_CXX98_FUNCTION_BASE // Boost 1.74 does not know that libc++ 16 has dropped std::unary_function.
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/boykov_kolmogorov_max_flow.hpp>
 
