@@ -85,6 +85,12 @@ FindContacts(const Lattice & lattice, const BitVolume & voxels)
   std::vector<Site> sites;
   for (Site first = 0; first + row + slice < lattice.GetNumberOfSites(); first += cubesPerWord)
   {
+    if (first % (4 * cubesPerWord) == 0 && voxels.IsVoidFrom(first) && voxels.IsVoidFrom(first + row) &&
+        voxels.IsVoidFrom(first + slice) && voxels.IsVoidFrom(first + row + slice))
+    {
+      first += 3 * cubesPerWord;
+      continue;
+    }
     Corners corners{};
     for (unsigned int corner = 0; corner < 8; corner += 2)
     {

@@ -92,9 +92,9 @@ PlanSearches(const Shape &              shape,
   }
   std::sort(
     places.begin(), places.end(), [](const auto & a, const auto & b) { return a.second->front() < b.second->front(); });
-  // Each search also passes over the whole box, at a bit a voxel.
+  // Each search also passes over the whole box, where a thousand voxels cost about as much as one that is flooded.
   const std::size_t slabs =
-    std::clamp<std::size_t>(total / (leastVoxels + shape.GetLattice().GetNumberOfSites() / 64), 1, mostSlabs);
+    std::clamp<std::size_t>(total / (leastVoxels + shape.GetLattice().GetNumberOfSites() / 1024), 1, mostSlabs);
   std::size_t before = 0;
   std::size_t last = slabs;
   for (const auto & [box, defect] : places)

@@ -49,6 +49,33 @@ MakeProblem(const RepairSettings & settings, const Grid & grid, const AxisDirect
   return problem;
 }
 
+/** This is the one pass over every voxel, so the threads share it. */
+LabelRuns<Label>
+FindRuns(const Label * labels, const Grid & grid, const Context & context)
+{
+  const std::size_t             slabs = std::min<std::size_t>(context.GetNumberOfThreads(), grid.size[2]);
+  const auto                    getStart = [&](std::size_t slab) { return grid.size[2] * slab / slabs; };
+  LabelRuns<Label>              all(labels, { 0, 0, 0 });
+  std::vector<LabelRuns<Label>> parts(slabs, all);
+  context.ParallelFor(slabs, [&](std::size_t slab) {
+    parts[slab] = { labels + getStart(slab) * grid.size[0] * grid.size[1],
+                    { grid.size[0], grid.size[1], getStart(slab + 1) - getStart(slab) } };
+  });
+  for (std::size_t slab = 0; slab < slabs; ++slab)
+  {
+    const auto append = [start = getStart(slab)](const std::vector<Run> & runs, std::vector<Run> & to) {
+      const auto added = to.insert(to.end(), runs.begin(), runs.end());
+      std::for_each(added, to.end(), [start](Run & run) { run.z += start; });
+    };
+    append(parts[slab].foreground, all.foreground);
+    for (const auto & [label, runs] : parts[slab].byLabel)
+    {
+      append(runs, all.byLabel[label]);
+    }
+  }
+  return all;
+}
+
 /** Of each label, or of its layer, and under 0 of all together. */
 std::map<Label, BettiNumbers>
 CountBettiNumbers(const LabelRuns<Label> & runs, const std::vector<Label> & labels, const RepairProblem & problem)
@@ -157,7 +184,7 @@ RepairImage(const RepairSettings &             settings,
     view.WriteLabels(labels, context);
     problem.changeCost = [&view](std::size_t voxel, Label label) { return view.GetChangeCost(voxel, label); };
   }
-  const LabelRuns<Label> before(labels, grid.size);
+  const LabelRuns<Label> before = FindRuns(labels, grid, context);
   if (before.foreground.empty())
   {
     throw std::invalid_argument(map ? "The background is likeliest everywhere, so there is nothing to repair."

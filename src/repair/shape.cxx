@@ -122,6 +122,11 @@ ListRuns(const Lattice & lattice, const BitVolume & voxels)
   Site             begin = 0;
   for (std::size_t first = 0; first < lattice.GetNumberOfSites(); first += 64)
   {
+    if (first % 256 == 0 && carry == 0 && voxels.IsVoidFrom(first))
+    {
+      first += 256 - 64;
+      continue;
+    }
     const std::uint64_t word = voxels.ReadSites(first);
     for (std::uint64_t edges = word ^ (word << 1 | carry); edges != 0; edges &= edges - 1)
     {

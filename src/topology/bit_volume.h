@@ -5,7 +5,9 @@
 #include "large_buffer.h"
 #include "topology/lattice.h"
 
+#include <array>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 namespace topoflow::detail
@@ -87,6 +89,20 @@ public:
   ReadSites(std::size_t first) const
   {
     return ReadWord(m_Bytes.data() + first / 8);
+  }
+
+  /** Whether the 256 sites from a multiple of 8 on are all in the lattice, and none is a member. A pass over a sparse
+   * set spends its time on those. */
+  [[nodiscard]] bool
+  IsVoidFrom(std::size_t first) const
+  {
+    std::array<std::uint64_t, 4> words;
+    if (first / 8 + sizeof(words) >= m_Bytes.size())
+    {
+      return false;
+    }
+    std::memcpy(words.data(), m_Bytes.data() + first / 8, sizeof(words));
+    return (words[0] | words[1] | words[2] | words[3]) == 0;
   }
 
   /** The members among a voxel's neighbours. */
@@ -171,6 +187,10 @@ public:
   {
     for (std::size_t i = 0; i < m_Bytes.size(); i += 8)
     {
+      while (i % 32 == 0 && IsVoidFrom(8 * i))
+      {
+        i += 32;
+      }
       for (std::uint64_t bits = ReadWord(m_Bytes.data() + i); bits != 0; bits &= bits - 1)
       {
         visit(static_cast<Site>(8 * i + FindLowestBit(bits)));
