@@ -15,10 +15,12 @@ namespace os = topoflow::detail::os;
 
 #ifdef _WIN32
 constexpr const char * NullDevice = "NUL";
-const auto             WasEndedByCtrlC = testing::ExitedWithCode(static_cast<int>(0xC000013A));
+using EndedBy = testing::ExitedWithCode;
+constexpr int CtrlC = static_cast<int>(0xC000013A);
 #else
 constexpr const char * NullDevice = "/dev/null";
-const auto             WasEndedByCtrlC = testing::KilledBySignal(SIGINT);
+using EndedBy = testing::KilledBySignal;
+constexpr int CtrlC = SIGINT;
 #endif
 
 TEST(Os, KnowsTheFreeMemory)
@@ -54,7 +56,7 @@ TEST(OsDeathTest, AnInterruptWaitsToBeAnswered)
       os::DieOfInterrupt();
     }
   };
-  EXPECT_EXIT(interrupt(), WasEndedByCtrlC, "still here");
+  EXPECT_EXIT(interrupt(), EndedBy(CtrlC), "still here");
 }
 
 TEST(Os, IsolatedWorkMayFailInAnyWay)

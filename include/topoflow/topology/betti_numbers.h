@@ -59,6 +59,7 @@ struct LabelRuns
           constexpr std::uint32_t stride = 16;
           const TLabel            label = labels[end++];
           end = begin == 0 && std::memcmp(labels, labels + 1, (size[0] - 1) * sizeof(TLabel)) == 0 ? size[0] : end;
+          // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): equal values that differ in bits are found below.
           while (end + stride <= size[0] && std::memcmp(labels + end - 1, labels + end, stride * sizeof(TLabel)) == 0)
           {
             end += stride;
